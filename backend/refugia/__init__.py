@@ -1,0 +1,1 @@
+"""Turing analysis and fast simulation of reaction-diffusion models in ecology."""

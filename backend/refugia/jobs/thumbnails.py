@@ -1,0 +1,58 @@
+"""Small pictures of results for the gallery, drawn with Pillow so that they cost milliseconds."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+SIZE = 240
+_OUTSIDE = (128, 128, 128)
+_LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+
+
+def _png(image: Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG", compress_level=3)
+    return buffer.getvalue()
+
+
+def colour_thumbnail(colours: NDArray[np.uint8], keep_aspect: bool = False) -> bytes:
+    """A picture of `[y, x, rgb]` colours, with y pointing up."""
+    rows, columns = colours.shape[:2]
+    longest = max(rows, columns)
+    size = (max(1, SIZE * columns // longest), max(1, SIZE * rows // longest))
+    image = Image.fromarray(np.ascontiguousarray(colours[::-1]))
+    return _png(image.resize(size if keep_aspect else (SIZE, SIZE), Image.Resampling.BILINEAR))
+
+
+def field_colours(
+    values: NDArray[Any], colour_range: tuple[float, float], mask: NDArray[np.bool_] | None = None
+) -> NDArray[np.uint8]:
+    """The viridis colours of a `[y, x]` field. Cells outside the mask are grey."""
+    low, high = colour_range
+    scaled = (values - low) / (high - low) if high > low else np.full(values.shape, 0.5)
+    colours = np.array(colormaps["viridis"](np.clip(scaled, 0, 1), bytes=True))[..., :3]
+    if mask is not None:
+        colours[~mask] = _OUTSIDE
+    return colours.astype(np.uint8)
+
+
+def curves_thumbnail(curves: Sequence[tuple[Sequence[float], Sequence[float]]]) -> bytes:
+    """A picture of `(x, y)` curves on shared axes."""
+    side, margin = 2 * SIZE, 24
+    image = Image.new("RGB", (side, side), "white")
+    lines = [np.column_stack(curve) for curve in curves if len(curve[0])]
+    if lines:
+        points = np.concatenate(lines)
+        low, span = points.min(axis=0), np.ptp(points, axis=0)
+        draw = ImageDraw.Draw(image)
+        for index, line in enumerate(lines):
+            unit = np.where(span > 0, (line - low) / np.where(span > 0, span, 1), 0.5)
+            pixels = margin + unit * (side - 2 * margin)
+            path = [(x, side - y) for x, y in pixels.tolist()]
+            draw.line(path, fill=_LINE_COLOURS[index % len(_LINE_COLOURS)], width=5, joint="curve")
+    return _png(image.reduce(2))

@@ -1,0 +1,1 @@
+"""Equation text in, a model in general form out."""

@@ -1,0 +1,132 @@
+"""Turns expressions into Python source, and source into modules that Numba can cache.
+
+Expressions hold generated symbols and numbers only, so no user text reaches the source.
+"""
+
+import hashlib
+import importlib.util
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import platformdirs
+import sympy
+from sympy.printing.numpy import NumPyPrinter
+
+_LARGEST_EXPANDED_POWER = 8
+_loading = threading.RLock()
+
+
+class _Printer(NumPyPrinter):  # type: ignore[misc]
+    """Prints code that runs on NumPy arrays and, in Numba, on scalars."""
+
+    def __init__(self, number: str, divide: str) -> None:
+        super().__init__()
+        self._number = number
+        self._divide = divide
+
+    def _literal(self, value: Any) -> str:
+        return self._number.format(repr(float(value)))
+
+    _print_Float = _print_Integer = _print_Rational = _print_NumberSymbol = _literal
+    _print_Zero = _print_One = _print_NegativeOne = _print_Half = _literal
+    _print_Pi = _print_Exp1 = _literal
+
+    def _print_Add(self, expr: Any, order: Any = None) -> str:
+        return "(" + " + ".join(self._print(term) for term in expr.args) + ")"
+
+    def _print_Mul(self, expr: Any) -> str:
+        above, below = [], []
+        for factor in sympy.Mul.make_args(expr):
+            if factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:
+                below.append(self._print(sympy.Pow(factor.base, -factor.exp)))
+            else:
+                above.append(self._print(factor))
+        numerator = "(" + (" * ".join(above) or self._literal(1)) + ")"
+        return self._divide.format(numerator, f"({' * '.join(below)})") if below else numerator
+
+    def _print_Pow(self, expr: Any, rational: bool = False) -> str:
+        if expr.exp.is_Number and expr.exp.is_negative:
+            return self._print_Mul(expr)
+        base = self._print(expr.base)
+        if expr.exp.is_Integer and expr.exp <= _LARGEST_EXPANDED_POWER:
+            return "(" + " * ".join([base] * int(expr.exp)) + ")"
+        if expr.exp == sympy.S.Half:
+            return f"numpy.sqrt({base})"
+        return f"numpy.power({base}, {self._print(expr.exp)})"
+
+    def _fold(self, function: str, arguments: Sequence[Any]) -> str:
+        first = self._print(arguments[0])
+        if len(arguments) == 1:
+            return first
+        return f"numpy.{function}({first}, {self._fold(function, arguments[1:])})"
+
+    def _print_Max(self, expr: Any) -> str:
+        return self._fold("maximum", expr.args)
+
+    def _print_Min(self, expr: Any) -> str:
+        return self._fold("minimum", expr.args)
+
+    def _print_Heaviside(self, expr: Any) -> str:
+        sign = f"numpy.sign({self._print(expr.args[0])})"
+        return f"({self._literal(0.5)} * ({self._literal(1)} + {sign}))"
+
+    def _print_DiracDelta(self, expr: Any) -> str:
+        # The derivative of a step, which is zero everywhere but on the step itself.
+        return self._literal(0)
+
+
+def expression_source(
+    expressions: Sequence[sympy.Expr], number: str = "({})", divide: str = "({} / {})"
+) -> tuple[list[str], list[str]]:
+    """Assignments of shared terms (`c0 = ...`), and then one Python expression for each input.
+
+    The code needs `import numpy`. `number` and `divide` are templates: `"numpy.float32({})"`
+    keeps a kernel in single precision, and `"ratio({}, {})"` sends quotients through a guard.
+    """
+    printer = _Printer(number, divide)
+    shared, reduced = sympy.cse(list(expressions), symbols=sympy.numbered_symbols("c", real=True))
+    assignments = [f"{symbol} = {printer._print(value)}" for symbol, value in shared]
+    return assignments, [printer._print(expression) for expression in reduced]
+
+
+def kernel_directory() -> Path:
+    """Where generated modules and their compiled code stay between starts."""
+    chosen = os.environ.get("REFUGIA_CACHE_DIR") or platformdirs.user_cache_dir("refugia")
+    directory = Path(chosen) / "kernels"
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        if os.access(directory, os.W_OK):
+            return directory
+    except OSError:
+        pass
+    # With no writable cache, kernels are compiled anew by each process.
+    return Path(tempfile.mkdtemp(prefix="refugia-kernels-"))
+
+
+def load_generated(source: str) -> ModuleType:
+    """Import generated source from a file named by its hash, as Numba's cache requires."""
+    name = "refugia_kernel_" + hashlib.sha256(source.encode()).hexdigest()[:24]
+    with _loading:
+        if name in sys.modules:
+            return sys.modules[name]
+        path = kernel_directory() / f"{name}.py"
+        if not path.is_file() or path.read_text() != source:
+            draft = path.with_suffix(f".{os.getpid()}.tmp")
+            draft.write_text(source)
+            draft.replace(path)
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec is not None and spec.loader is not None
+        module = importlib.util.module_from_spec(spec)
+        sys.modules[name] = module
+        try:
+            spec.loader.exec_module(module)
+        except BaseException:
+            del sys.modules[name]
+            raise
+        return module

@@ -1,0 +1,115 @@
+"""The general form of every model: du_i/dt = f_i(u) + div(sum_j D_ij(u) grad u_j)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import sympy
+
+from refugia.errors import InputError, unknown_name
+from refugia.schema import Array, Schema
+
+
+def state_symbol(index: int) -> sympy.Symbol:
+    """The generated name of a species. Users' names never appear in expressions."""
+    return sympy.Symbol(f"s{index}", real=True)
+
+
+def parameter_symbol(index: int) -> sympy.Symbol:
+    """The generated name of a parameter."""
+    return sympy.Symbol(f"p{index}", real=True)
+
+
+class Parameter(Schema):
+    """A named constant of a model, and the values it may take."""
+
+    name: str
+    default: float | None = None
+    meaning: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    exclusive_minimum: bool = False
+    exclusive_maximum: bool = False
+    typical: tuple[float, float] | None = None
+    """The span that a slider or a map offers first."""
+
+    def allows(self, value: float) -> bool:
+        """Whether the value is finite and inside the valid range."""
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        above = value > low if self.exclusive_minimum else value >= low
+        below = value < high if self.exclusive_maximum else value <= high
+        return math.isfinite(value) and above and below
+
+    def check(self, value: float, field: str) -> None:
+        """Refuse a value outside the valid range, and state the range."""
+        if self.allows(value):
+            return
+        bounds = []
+        if self.minimum is not None:
+            bounds.append(f"{'above' if self.exclusive_minimum else 'at least'} {self.minimum:g}")
+        if self.maximum is not None:
+            bounds.append(f"{'below' if self.exclusive_maximum else 'at most'} {self.maximum:g}")
+        valid = " and ".join(bounds) or "that is finite"
+        raise InputError(f"{self.name} = {value:g} is not valid. Give a value {valid}.", field)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Reactions and a diffusion matrix, as SymPy expressions in generated symbols."""
+
+    equations: str
+    species: tuple[str, ...]
+    parameters: tuple[Parameter, ...] = field(hash=False)
+    reactions: tuple[sympy.Expr, ...] = field(repr=False)
+    diffusion: tuple[tuple[sympy.Expr, ...], ...] = field(repr=False)
+    id: str | None = None
+    name: str | None = None
+
+    @cached_property
+    def state_symbols(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(state_symbol(i) for i in range(len(self.species)))
+
+    @cached_property
+    def parameter_symbols(self) -> tuple[sympy.Symbol, ...]:
+        return tuple(parameter_symbol(i) for i in range(len(self.parameters)))
+
+    @cached_property
+    def parameter_names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    @cached_property
+    def has_constant_diffusion(self) -> bool:
+        """Whether no entry of the diffusion matrix depends on a species."""
+        states = set(self.state_symbols)
+        return not any(entry.free_symbols & states for row in self.diffusion for entry in row)
+
+    def parameter_index(self, name: str, field: str = "parameters") -> int:
+        """The position of a parameter, or an error that lists the valid names."""
+        if name not in self.parameter_names:
+            raise unknown_name("parameter", name, self.parameter_names, field)
+        return self.parameter_names.index(name)
+
+    def resolve_parameters(self, overrides: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Every parameter's checked value, in the model's order."""
+        values = [parameter.default for parameter in self.parameters]
+        for name, value in (overrides or {}).items():
+            values[self.parameter_index(name, f"parameters.{name}")] = float(value)
+        resolved = {}
+        for parameter, chosen in zip(self.parameters, values, strict=True):
+            path = f"parameters.{parameter.name}"
+            if chosen is None:
+                raise InputError(
+                    f"The parameter {parameter.name} has no value. Give it under 'parameters', "
+                    f"or add a line such as '{parameter.name} = 1' to the equations.",
+                    path,
+                )
+            parameter.check(chosen, path)
+            resolved[parameter.name] = chosen
+        return resolved
+
+    def parameter_vector(self, overrides: Mapping[str, float] | None = None) -> Array:
+        """The checked values as an array that lines up with `parameter_symbols`."""
+        return np.array(list(self.resolve_parameters(overrides).values()), dtype=np.float64)

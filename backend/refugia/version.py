@@ -1,0 +1,5 @@
+"""The installed version, which every resolved request records."""
+
+from importlib.metadata import version
+
+VERSION = version("refugia")
