@@ -1,0 +1,211 @@
+"""Names a simulated field's pattern, from measures that are free of scale."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from refugia.patterns.motion import Motion
+from refugia.patterns.patches import Mask, Patches, Shapes, measure_shapes
+from refugia.patterns.spectrum import Spectrum, spatial_scales
+from refugia.schema import Array, Schema
+
+PatternKind = Literal[
+    "uniform",
+    "spots",
+    "spots-stripes",
+    "stripes",
+    "labyrinth",
+    "holes-stripes",
+    "holes",
+    "oscillating",
+    "waves",
+]
+PATTERN_KINDS: tuple[PatternKind, ...] = get_args(PatternKind)
+
+FLAT_CONTRAST = 1e-3
+_FADING_CONTRAST = 1e-2
+_NOISY_CONTRAST = 0.25
+_EXTINCT_SHARE = 1e-6
+_MOSTLY_ROUND = 0.8
+_PARTLY_ROUND = 0.15
+_PARALLEL = 0.5
+
+
+class Pattern(Schema):
+    """The class of the first species' final field, and the measurements behind it."""
+
+    kind: PatternKind
+    contrast: float
+    """Standard deviation over the typical size. Below 0.001 a field counts as flat."""
+    recent_change: float
+    """Change over the last tenth of the run, relative to the pattern's own size.
+    For a moving pattern, the change in its swing between the last two quarters."""
+    colour_ranges: list[tuple[float, float]]
+    """For each species, the ends of a colour scale on which a flat field looks flat."""
+    predicted_wavelength: float | None = None
+    """That of the fastest growing mode, from the linear analysis."""
+    wavelength: float | None = None
+    period: float | None = None
+    """Of a pattern that moves."""
+    skewness: float | None = None
+    """Positive for spots and negative for holes."""
+    area_fraction: float | None = None
+    """The share of the habitat that is densely populated."""
+    dense_patches: Patches | None = None
+    sparse_patches: Patches | None = None
+    alignment: float | None = None
+    """1 for parallel stripes, and near 0 for winding ones or spots."""
+    front_cells: float | None = None
+    """Cells needed to cross a species' whole range at its steep slopes, the least of any."""
+    lattice_share: float | None = None
+    """The share of the variance at wavelengths below three cells."""
+    spectrum: Spectrum | None = None
+
+
+def _typical_size(values: Array, scale: float) -> float:
+    """The field's own size, unless it has all but vanished: then the size it once had."""
+    size = float(np.abs(values).mean())
+    return size if np.abs(values).max() > _EXTINCT_SHARE * scale else scale or 1.0
+
+
+def _contrast(values: Array, scale: float) -> float:
+    return float(values.std()) / _typical_size(values, scale)
+
+
+def _colour_range(values: Array, scale: float, flat_below: float) -> tuple[float, float]:
+    low, high = float(values.min()), float(values.max())
+    if _contrast(values, scale) >= flat_below:
+        return low, high
+    size = _typical_size(values, scale)
+    if values.mean() < -size / 2:
+        return min(low, -2 * size), max(high, 0.0)
+    return min(low, 0.0), max(high, 2 * size)
+
+
+def _front_cells(values: Array, inside: Mask) -> float:
+    """A sine wave of n cells gives n / pi, and a bare step gives 1."""
+    jumps = [
+        np.abs(np.diff(values, axis=0))[inside[1:] & inside[:-1]],
+        np.abs(np.diff(values, axis=1))[inside[:, 1:] & inside[:, :-1]],
+    ]
+    steepest = max((float(jump.max()) for jump in jumps if jump.size), default=0.0)
+    return float(np.ptp(values[inside])) / steepest if steepest else float(max(values.shape))
+
+
+def _stationary_kind(shapes: Shapes) -> PatternKind:
+    dense, sparse = shapes.dense, shapes.sparse
+    # Round patches of both kinds occur side by side; those on the smaller area set the look.
+    spots, holes = dense.round_share, sparse.round_share
+    spotted = spots > holes if min(spots, holes) < _MOSTLY_ROUND else dense.area_fraction < 0.5
+    share = spots if spotted else holes
+    if share >= _MOSTLY_ROUND:
+        return "spots" if spotted else "holes"
+    if share >= _PARTLY_ROUND:
+        return "spots-stripes" if spotted else "holes-stripes"
+    return "stripes" if shapes.alignment >= _PARALLEL else "labyrinth"
+
+
+def _moving_kind(motion: Motion, size: float, spread: float) -> PatternKind | None:
+    """`oscillating` or `waves` if the cells still cycle with a swing that shows."""
+    late, last = motion.between(0.5, 1), motion.between(0.75, 1)
+    if last.swing() < max(2 * FLAT_CONTRAST * size, 0.25 * spread) or not late.is_cycling():
+        return None
+    return "oscillating" if last.spread() < 0.02 * late.swing() else "waves"
+
+
+def _noisy_moving_kind(motion: Motion, contrast: float) -> PatternKind | None:
+    """Noise moves every cell, so look for what lasts, or for what moves together."""
+    late = motion.between(0.5, 1)
+    together = Motion(late.times, late.probes.mean(axis=1, keepdims=True))
+    if together.swing() > 4 * late.spread() and together.is_cycling():
+        return "oscillating"
+    before, after = (state - state.mean() for state in (motion.at(0.9), motion.at(1)))
+    if before @ after > 0.6 * np.linalg.norm(before) * np.linalg.norm(after):
+        return None
+    return "waves" if contrast > _NOISY_CONTRAST else "uniform"
+
+
+def _recent_change(motion: Motion, kind: PatternKind, size: float, spread: float) -> float:
+    if kind in ("oscillating", "waves"):
+        earlier, later = motion.between(0.5, 0.75).swing(), motion.between(0.75, 1).swing()
+        return abs(later - earlier) / max(later, earlier, FLAT_CONTRAST * size)
+    change = float(np.sqrt(np.mean((motion.at(1) - motion.at(0.9)) ** 2)))
+    return change / max(spread, _FADING_CONTRAST * size)
+
+
+def _filled(values: Array, inside: Mask) -> Array:
+    """Cells outside the habitat take the value of the nearest cell inside, as at a wall."""
+    if inside.all():
+        return values
+    nearest = ndimage.distance_transform_edt(~inside, return_distances=False, return_indices=True)
+    filled: Array = values[tuple(nearest)]
+    return filled
+
+
+def describe_pattern(
+    final: NDArray[Any],
+    motion: Motion,
+    *,
+    dx: float,
+    scales: Array,
+    mask: Mask | None = None,
+    periodic: tuple[bool, bool] = (False, False),
+    predicted_wavelength: float | None = None,
+    noise_driven: bool = False,
+) -> Pattern:
+    """Classify and measure `final[species, y, x]`. `scales` holds each species' size at the start."""
+    fields = np.asarray(final, dtype=np.float64)
+    inside = np.ones(fields.shape[1:], dtype=bool) if mask is None else mask
+    values = fields[0][inside]
+    size, spread = _typical_size(values, float(scales[0])), float(values.std())
+    contrast = spread / size
+
+    moving = (
+        _noisy_moving_kind(motion, contrast) if noise_driven else _moving_kind(motion, size, spread)
+    )
+    fading = contrast < _FADING_CONTRAST and motion.at(1).std() < 0.95 * motion.at(0.75).std()
+    is_flat = contrast < FLAT_CONTRAST or fading or moving in ("uniform", "oscillating")
+    # Whatever was judged flat in the first species is drawn flat in the others too.
+    flat_below = max(FLAT_CONTRAST, 10 * contrast) if is_flat else FLAT_CONTRAST
+    common: dict[str, Any] = {
+        "contrast": contrast,
+        "predicted_wavelength": predicted_wavelength,
+        "period": motion.between(0.5, 1).period() if moving in ("oscillating", "waves") else None,
+        "colour_ranges": [
+            _colour_range(species[inside], float(scale), flat_below)
+            for species, scale in zip(fields, scales, strict=True)
+        ],
+    }
+    if is_flat:
+        kind = moving or "uniform"
+        return Pattern(
+            kind=kind, recent_change=_recent_change(motion, kind, size, spread), **common
+        )
+
+    deviation = (fields[0] - values.mean()) / spread
+    found = spatial_scales(np.where(inside, deviation, 0.0), dx, periodic)
+    surface = _filled(deviation, inside)
+    if noise_driven:
+        surface = ndimage.gaussian_filter(surface, found.wavelength / dx / 12)
+    shapes = measure_shapes(surface, inside, periodic, found.wavelength, dx)
+    kind = moving or _stationary_kind(shapes)
+    return Pattern(
+        kind=kind,
+        recent_change=_recent_change(motion, kind, size, spread),
+        wavelength=found.wavelength,
+        skewness=float(np.mean(deviation[inside] ** 3)),
+        area_fraction=shapes.dense.area_fraction,
+        dense_patches=shapes.dense,
+        sparse_patches=shapes.sparse,
+        alignment=shapes.alignment,
+        front_cells=min(
+            _front_cells(species, inside)
+            for species, scale in zip(fields, scales, strict=True)
+            if _contrast(species[inside], float(scale)) >= FLAT_CONTRAST
+        ),
+        lattice_share=found.lattice_share,
+        spectrum=found.spectrum,
+        **common,
+    )

@@ -1,0 +1,79 @@
+"""How a run was moving at its end, judged from a few cells followed through time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.schema import Array
+
+_SWING_SHARE = 0.25
+"""A rise or fall counts as a swing when it covers this share of the cell's own range."""
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The first species at fixed cells: `probes[time, cell]`."""
+
+    times: Array
+    probes: Array
+
+    def at(self, share: float) -> Array:
+        """The probes when this share of the run had passed."""
+        time = self.times[0] + share * (self.times[-1] - self.times[0])
+        return np.array([np.interp(time, self.times, series) for series in self.probes.T])
+
+    def between(self, start: float, end: float) -> "Motion":
+        """The stretch between two shares of the run, both ends included."""
+        first, last = self.times[0] + np.array([start, end]) * (self.times[-1] - self.times[0])
+        inner = (self.times > first) & (self.times < last)
+        return Motion(
+            np.concatenate([[first], self.times[inner], [last]]),
+            np.vstack([self.at(start), self.probes[inner], self.at(end)]),
+        )
+
+    def swing(self) -> float:
+        """The range that a typical cell covers."""
+        return float(np.median(np.ptp(self.probes, axis=0)))
+
+    def spread(self) -> float:
+        """The typical standard deviation across the cells."""
+        return float(np.median(self.probes.std(axis=1)))
+
+    def is_cycling(self) -> bool:
+        """Whether most cells turn back at least twice, which drift and growth do not."""
+        return float(np.median([_turns(series) for series in self.probes.T])) >= 2
+
+    def period(self) -> float | None:
+        """The median time between a cell's rises through the middle of its range."""
+        gaps = [np.diff(_rises(self.times, series)) for series in self.probes.T]
+        joined = np.concatenate(gaps)
+        return float(np.median(joined)) if joined.size else None
+
+
+def _turns(series: Array) -> int:
+    threshold = _SWING_SHARE * float(np.ptp(series))
+    turns, direction = 0, 0
+    low = high = float(series[0])
+    for value in series.tolist():
+        low, high = min(low, value), max(high, value)
+        if direction <= 0 and value - low > threshold:
+            turns, direction, high = turns + (direction != 0), 1, value
+        elif direction >= 0 and high - value > threshold:
+            turns, direction, low = turns + (direction != 0), -1, value
+    return turns
+
+
+def _rises(times: Array, series: Array) -> list[float]:
+    """When the series rises through its middle, each time after a visit to its low quarter."""
+    low, span = float(series.min()), float(np.ptp(series))
+    middle = low + span / 2
+    rises, armed = [], False
+    values = series.tolist()
+    for index, value in enumerate(values):
+        if value < low + _SWING_SHARE * span:
+            armed = True
+        elif armed and value > middle:
+            step = slice(index - 1, index + 1)
+            rises.append(float(np.interp(middle, values[step], times[step])))
+            armed = False
+    return rises
