@@ -1,0 +1,1 @@
+"""Branches of equilibria along one parameter, their thresholds, and what is born there."""
