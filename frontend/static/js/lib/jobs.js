@@ -1,0 +1,73 @@
+/** Submits jobs, watches them, and fetches their frames. */
+
+import { ApiError, api, apiUrl, whenOnline } from "./api.js";
+
+const RETRY_MILLISECONDS = 1000;
+
+export const hasEnded = (job) => !["queued", "running"].includes(job.status);
+
+/** Text that no other call gives. `crypto.randomUUID` is missing on plain HTTP. */
+export const randomKey = () =>
+  [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(36)).join("");
+
+/** Resolves to the ended job, or to null when the stream breaks first. */
+function streamEvents(id, onUpdate, signal) {
+  return new Promise((resolve) => {
+    const source = new EventSource(apiUrl(`/jobs/${id}/events`));
+    const finish = (job) => {
+      source.close();
+      signal?.removeEventListener("abort", giveUp);
+      resolve(job);
+    };
+    const giveUp = () => finish(null);
+    signal?.addEventListener("abort", giveUp);
+    source.addEventListener("error", giveUp);
+    source.addEventListener("message", (event) => {
+      const job = JSON.parse(event.data);
+      if (hasEnded(job)) finish(job);
+      onUpdate(job);
+    });
+  });
+}
+
+/** Calls `onUpdate(job)` as a job moves on, across lost connections. Resolves when it has ended. */
+export async function watchJob(id, onUpdate = () => {}, { signal } = {}) {
+  for (;;) {
+    signal?.throwIfAborted();
+    const ended = await streamEvents(id, onUpdate, signal);
+    if (ended) return ended;
+    const job = await whenOnline(() => api.get(`/jobs/${id}`, { signal }));
+    onUpdate(job);
+    if (hasEnded(job)) return job;
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
+  }
+}
+
+/** Runs an unlisted job and resolves to `{job, result}`. Aborting or leaving the page cancels it. */
+export async function runPreview(request, { signal, onUpdate }) {
+  signal.throwIfAborted();
+  // The POST is never aborted: without its answer the job could not be cancelled.
+  const job = await api.post("/jobs", { ...request, preview: true });
+  const cancel = () =>
+    api.post(`/jobs/${job.id}/cancel`, undefined, { keepalive: true }).catch(() => {});
+  addEventListener("pagehide", cancel);
+  const ended = await watchJob(job.id, onUpdate, { signal })
+    .catch((error) => {
+      cancel();
+      throw error;
+    })
+    .finally(() => removeEventListener("pagehide", cancel));
+  if (ended.status !== "succeeded") {
+    throw new ApiError(ended.error ?? "The preview was cancelled.", 409);
+  }
+  return { job, result: await api.get(`/jobs/${job.id}/result`, { signal }) };
+}
+
+/** One frame, as a flat `[y, x]` Float32Array for each species. */
+export async function loadFrame(id, index, speciesCount, options) {
+  const values = new Float32Array(await api.bytes(`/jobs/${id}/frames/${index}`, options));
+  const cells = values.length / speciesCount;
+  return Array.from({ length: speciesCount }, (_, species) =>
+    values.subarray(species * cells, (species + 1) * cells),
+  );
+}

@@ -1,0 +1,19 @@
+/** Writes the names of species and parameters as a paper would: alpha as α, d1 as d₁. */
+
+const LETTERS =
+  "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho " +
+  "sigma tau upsilon phi chi psi omega";
+const GREEK = new Map(
+  LETTERS.split(" ").flatMap((name, index) => {
+    const letter = "αβγδεζηθικλμνξοπρστυφχψω"[index];
+    return [
+      [name, letter],
+      [name[0].toUpperCase() + name.slice(1), letter.toUpperCase()],
+    ];
+  }),
+);
+
+export function prettyName(name) {
+  const [, stem, digits] = /^(.*?)_?(\d*)$/s.exec(name);
+  return (GREEK.get(stem) ?? stem) + digits.replace(/\d/g, (digit) => "₀₁₂₃₄₅₆₇₈₉"[digit]);
+}
