@@ -1,0 +1,1 @@
+"""Solves a model on a lattice: options, automatic choices, integrators and observers."""
