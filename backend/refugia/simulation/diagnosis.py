@@ -1,0 +1,106 @@
+"""Explains why a run blew up, and says what a finished one should be doubted for."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from refugia.analysis.dispersion import well_posed
+from refugia.analysis.kinetics import kinetics_of
+from refugia.schema import Caution
+from refugia.simulation.options import SimulationOptions
+from refugia.simulation.problem import Problem
+from refugia.simulation.stability import LocalMatrices
+
+_RUNAWAY = 1e3
+_ILL_POSED = (
+    "the densities reached values at which the diffusion matrix is ill-posed, so that ever "
+    "shorter waves grow. Weaken the cross-diffusion or the taxis, or add self-diffusion."
+)
+
+
+def remedy_for_negative(options: SimulationOptions) -> str:
+    """What to try when a density falls below zero."""
+    if options.noise is not None and options.noise.type == "additive":
+        return "Additive noise can do this: weaken it, or make it multiplicative."
+    finer = "a smaller solver.tolerance" if options.solver.dt is None else "a shorter solver.dt"
+    return f"Try {finer} and a smaller grid.dx."
+
+
+def _undefined_place(problem: Problem, fields: NDArray[Any], now: float) -> str | None:
+    """Where the rates are infinite. A plain 0/0 is no fault, so absent species are nudged."""
+    lattice = problem.lattice
+    values = lattice.habitat_values(fields)
+    values = np.where(values == 0, 1e-100, values)
+    rates = kinetics_of(problem.model).rates(values, problem.landscape.at(now, lattice.cells))
+    undefined = ~(np.abs(rates) < 1e50).all(axis=0)
+    return lattice.place(lattice.cells[undefined.argmax()]) if undefined.any() else None
+
+
+def likely_cause(
+    problem: Problem,
+    options: SimulationOptions,
+    last: tuple[float, NDArray[Any]],
+    negatives: Sequence[str],
+) -> str:
+    """Why a run blew up, judged from the `last` time and field that were still finite."""
+    now, fields = last
+    local, dt = LocalMatrices.of(problem, fields, now), options.solver.dt
+    growth = np.abs(problem.lattice.habitat_values(fields)).max(axis=1) / problem.scales
+    name = problem.model.species[int(growth.argmax())]
+    if not well_posed(local.finite_diffusions).all():
+        return _ILL_POSED
+    if growth.max() < _RUNAWAY and (place := _undefined_place(problem, fields, now)):
+        return (
+            f"the rates have no finite value at {place}, as when they divide by a density that is "
+            "zero. Start that species above zero, or add a small constant to the denominator."
+        )
+    if dt is not None and negatives and dt > (limit := local.euler_limit()):
+        other = "" if options.noise else ", or the method 'auto'"
+        return (
+            f"the Euler step {dt:g} passed its stability limit, which had fallen to {limit:.3g} as "
+            f"the densities changed. Use a shorter solver.dt{other}."
+        )
+    if negatives:
+        return (
+            f"the kinetics do not hold a negative density in check: {negatives[0]}. "
+            + remedy_for_negative(options)
+        )
+    step = "" if dt is None else " If they do, use a shorter solver.dt."
+    if growth.max() < _RUNAWAY and dt is None:
+        return (
+            "the densities reached a point at which a rate is infinite or undefined. Look for a "
+            "denominator, a logarithm or a root in the equations that reaches zero."
+        )
+    return (
+        f"the kinetics let {name} grow without bound. Check that the equations and the parameters "
+        f"limit its growth.{step}"
+    )
+
+
+def final_cautions(
+    problem: Problem, options: SimulationOptions, now: float, final: NDArray[Any]
+) -> list[Caution]:
+    """Doubts about how the equations were read, and about the state in which the run ended."""
+    cautions = []
+    if names := problem.landscape.uneven_diffusion_parameters:
+        message = (
+            f"Diffusion varies in space through {', '.join(names)}. It is read in conservative "
+            "form, div(D grad u), which keeps the population's total and evens out the density. "
+            "That differs from D lap(u) and from lap(D u), however the equation is written."
+        )
+        cautions.append(Caution(code="conservative-form", message=message))
+    dt = options.solver.dt
+    if dt is None and problem.model.has_constant_diffusion:
+        return cautions
+    local = LocalMatrices.of(problem, final, now)
+    if not well_posed(local.finite_diffusions).all():
+        cautions.append(Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}"))
+    elif dt is not None and dt > (limit := local.euler_limit()) * (1 + 1e-9):
+        message = (
+            f"By the end, the stability limit of Euler's method had fallen to {limit:.3g}, below "
+            f"the step {dt:g}. The finest detail may be an artefact: use a shorter solver.dt."
+        )
+        cautions.append(Caution(code="unstable-step", message=message))
+    return cautions

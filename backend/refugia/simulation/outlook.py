@@ -1,0 +1,133 @@
+"""What the linear analysis leads one to expect of a run: its lengths and its times."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from refugia.analysis import Equilibrium, analyze
+from refugia.analysis.kinetics import kinetics_of
+from refugia.errors import InputError
+from refugia.models import Model
+from refugia.schema import Array
+
+_CELLS_PER_WAVELENGTH = 16
+_E_FOLDINGS_TO_SETTLE = 60
+_E_FOLDINGS_TO_CYCLE = 30
+_E_FOLDINGS_TO_FADE = 15
+_FEWEST_PERIODS, _MOST_PERIODS = 20, 200
+# These two are counted in units of the kinetics' fastest time.
+_USUAL_DURATION, _LONGEST_DURATION = 200, 20_000
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The scales of a problem."""
+
+    cell: float
+    """The largest cell that resolves both the wavelength and the fronts."""
+    length: float
+    """The wavelength, or where no wave grows a length of the same make."""
+    rate: float
+    """The fastest rate of the kinetics."""
+    response: float
+    """The time in which the leading mode grows or decays by a factor of e."""
+    duration: float
+    """The time that a small disturbance takes to reach its final form."""
+    oscillates: bool = False
+
+    def time_to_spread(self, side: float) -> float:
+        """A generous time for a front to cross a domain and leave it settled."""
+        return min(max(_USUAL_DURATION, 2 * side / self.cell), _LONGEST_DURATION) / self.rate
+
+
+@lru_cache(maxsize=64)
+def _analysed(
+    model: Model, parameters: tuple[float, ...], index: int | None
+) -> tuple[int, Equilibrium] | None:
+    found = analyze(
+        model, dict(zip(model.parameter_names, parameters, strict=True)), equilibrium=index
+    )
+    return None if found.selected is None else (found.selected, found.equilibria[found.selected])
+
+
+def select_equilibrium(
+    model: Model, parameters: Array, index: int | None
+) -> tuple[int | None, Equilibrium | None]:
+    """The equilibrium asked for, or else the analysis's own choice, with its place in the list."""
+    return _analysed(model, tuple(parameters.tolist()), index) or (None, None)
+
+
+def _plain_outlook(jacobian: Array, diffusion: Array) -> Outlook:
+    spreads = np.abs(np.linalg.eigvals(diffusion))
+    spreads = spreads[spreads > 1e-12 * spreads.max()]
+    # With no kinetics or no diffusion there is no natural length, and cells are of size 1.
+    rate = float(np.abs(np.linalg.eigvals(jacobian)).max() or min(spreads, default=1.0))
+    slowest, fastest = min(spreads, default=rate), max(spreads, default=rate)
+    length = 4 * math.pi * math.sqrt(math.sqrt(slowest * fastest) / rate)
+    cell = min(length / _CELLS_PER_WAVELENGTH, math.sqrt(slowest / rate))
+    return Outlook(cell, length, rate, 1 / rate, _USUAL_DURATION / rate)
+
+
+def _equilibrium_outlook(equilibrium: Equilibrium) -> Outlook:
+    plain = _plain_outlook(np.array(equilibrium.jacobian), np.array(equilibrium.diffusion))
+    growth, frequency = equilibrium.growth_max or 0.0, abs(equilibrium.frequency or 0.0)
+    longest = _LONGEST_DURATION / plain.rate
+    if abs(growth) < 1e-9 * plain.rate:
+        return plain
+    if growth < 0:
+        duration = _E_FOLDINGS_TO_FADE / -growth
+    elif frequency:
+        periods = _E_FOLDINGS_TO_CYCLE / growth * frequency / math.tau
+        duration = min(max(periods, _FEWEST_PERIODS), _MOST_PERIODS) * math.tau / frequency
+    else:
+        duration = max(_E_FOLDINGS_TO_SETTLE / growth, plain.duration)
+    length = equilibrium.wavelength or plain.length
+    return Outlook(
+        cell=min(length / _CELLS_PER_WAVELENGTH, plain.cell),
+        length=length,
+        rate=plain.rate,
+        response=min(1 / abs(growth), longest),
+        duration=min(duration, longest),
+        oscillates=equilibrium.regime in ("hopf", "turing-hopf", "wave"),
+    )
+
+
+def outlook_of(
+    model: Model,
+    equilibrium: Equilibrium | None,
+    mean: Array,
+    extremes: Sequence[Array],
+    states: Array,
+) -> Outlook:
+    """Scales that suit the `mean` parameters and their `extremes` alike.
+
+    Where no equilibrium can be linearised, the typical `states[species, sample]` stand in.
+    """
+    equilibria = [equilibrium]
+    for parameters in extremes:
+        # A corner of a habitat may be beyond analysis, and the run sound all the same.
+        with suppress(InputError):
+            equilibria.append(select_equilibrium(model, parameters, None)[1])
+    usable = [each for each in equilibria if each is not None and each.regime is not None]
+    growing = [each for each in usable if each.regime != "stable"]
+    outlooks = [_equilibrium_outlook(each) for each in growing or usable]
+    if not outlooks:
+        kinetics = kinetics_of(model)
+        pairs = [(kinetics.jacobian(u, mean), kinetics.diffusion(u, mean)) for u in states.T]
+        finite = [pair for pair in pairs if np.isfinite(pair).all()]
+        lively = [pair for pair in finite if pair[0].any() and pair[1].any()]
+        nothing = np.zeros((len(states),) * 2)
+        outlooks = [_plain_outlook(*pair) for pair in lively or finite or [(nothing, nothing)]]
+    finest = min(outlooks, key=lambda each: each.cell)
+    return Outlook(
+        cell=finest.cell,
+        length=max(each.length for each in outlooks) if growing else finest.length,
+        rate=max(each.rate for each in outlooks),
+        response=min(each.response for each in outlooks),
+        duration=min(each.duration for each in outlooks),
+        oscillates=any(each.oscillates for each in outlooks),
+    )

@@ -1,0 +1,48 @@
+"""The system of equations that an integrator solves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from refugia.models import Model
+from refugia.schema import Array
+from refugia.simulation.edges import Edges
+from refugia.simulation.landscape import Landscape
+from refugia.simulation.lattice import Lattice
+
+LARGEST_DENSITY = 1e30
+"""Past this a run has blown up. Single precision still holds it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model on a lattice, with its parameters, edges and `[species, y, x]` starting state."""
+
+    model: Model
+    lattice: Lattice
+    landscape: Landscape
+    edges: Edges
+    initial: Array
+    equilibrium: Array | None
+
+    @cached_property
+    def scales(self) -> Array:
+        """A typical size for each species. It is never zero."""
+        sizes: Array = np.abs(self.lattice.habitat_values(self.initial)).max(axis=1)
+        if self.equilibrium is not None:
+            sizes = np.maximum(sizes, np.abs(self.equilibrium))
+        return np.where(sizes > 0, sizes, sizes.max() or 1.0)
+
+    @property
+    def spectral_obstacle(self) -> str | None:
+        """Why the spectral method cannot solve this, if it cannot."""
+        if not self.model.has_constant_diffusion:
+            return "diffusion that depends on the densities"
+        if not self.landscape.is_constant:
+            return "parameters that vary in space or time"
+        if self.lattice.mask is not None:
+            return "a mask"
+        if not self.edges.is_plain:
+            return "fixed-value edges, or edges that differ between species"
+        return None

@@ -1,0 +1,210 @@
+"""The loop that drives an integrator, feeds the observers and hands out the frames."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from refugia.errors import ComputationError
+from refugia.schema import Array, Caution
+from refugia.simulation import diagnosis
+from refugia.simulation.integrator import Checkpoint, Diverged
+from refugia.simulation.observers import NegativeWatch, Probes, Summaries
+from refugia.simulation.options import SimulationOptions
+from refugia.simulation.problem import LARGEST_DENSITY
+from refugia.simulation.report import History, SolverReport
+from refugia.simulation.setup import Setup
+from refugia.simulation.spectral import SpectralIntegrator
+from refugia.simulation.steady import SteadyWatch
+from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
+
+_SUMMARIES = 250
+_FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
+_STRETCHES_PER_SIGN_CHECK = 4
+
+
+class Host(Protocol):
+    """Whatever a run reports to. A job's `RunContext` is one."""
+
+    def progress(self, fraction: float) -> None: ...
+    def spare_threads(self) -> int: ...
+    def add_frame(self, index: int, time: float, values: NDArray[Any]) -> None: ...
+    def checkpoint_due(self) -> bool: ...
+    def save_checkpoint(self, arrays: Mapping[str, NDArray[Any]]) -> None: ...
+    def load_checkpoint(self) -> Mapping[str, NDArray[Any]] | None: ...
+
+
+class _Resumable(Protocol):
+    def checkpoint(self) -> Checkpoint: ...
+    def restore(self, checkpoint: Checkpoint) -> None: ...
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """All that a run leaves behind, but for its frames."""
+
+    times: list[float]
+    final: NDArray[Any]
+    steady: bool
+    history: History
+    probe_times: Array
+    probes: Array
+    warnings: list[Caution]
+    solver: SolverReport
+
+
+def _integrator(
+    setup: Setup, options: SimulationOptions, stops: list[float], pause: float, host: Host
+) -> SpectralIntegrator | ChebyshevIntegrator | EulerIntegrator:
+    problem, solver = setup.problem, options.solver
+    if solver.dt is not None:
+        return EulerIntegrator(problem, solver.dt, pause, options.noise)
+    if solver.method == "stencil":
+        return ChebyshevIntegrator(problem, solver.tolerance, stops[-1])
+    return SpectralIntegrator(
+        problem.model,
+        problem.landscape.mean(),
+        problem.initial,
+        dx=problem.lattice.dx,
+        periodic=problem.edges.periodic,
+        equilibrium=problem.equilibrium,
+        tolerance=solver.tolerance,
+        stops=[stop for stop in stops if stop > 0],
+        spare_threads=host.spare_threads,
+    )
+
+
+class _Run:
+    def __init__(self, setup: Setup, options: SimulationOptions, host: Host) -> None:
+        assert options.snapshots and options.t_end
+        self._started = time.perf_counter()
+        self._problem = problem = setup.problem
+        self._options, self._host = options, host
+        self._stops, self._t_end = options.snapshots, options.t_end
+        # Probes must see each turn of the fastest cycle that the kinetics can drive.
+        gap = min(self._t_end / _FEWEST_PROBE_ROWS, 0.5 / setup.outlook.rate)
+        gap = max(gap, self._t_end / _MOST_PROBE_ROWS)
+        self._integrator = _integrator(setup, options, self._stops, gap, host)
+        self._probes = Probes(problem, 0.9 * gap)
+        self._summaries = Summaries(problem, self._t_end / _SUMMARIES)
+        self._negatives = NegativeWatch(problem)
+        self._steady = SteadyWatch(problem, setup.outlook) if options.stop_at_steady_state else None
+        self._times: list[float] = []
+        self._stretches = 0
+        self._last_finite: tuple[float, NDArray[Any]] = (0.0, problem.initial)
+        self._parts: dict[str, _Resumable] = {
+            "integrator": self._integrator,
+            "probes": self._probes,
+            "summaries": self._summaries,
+            "negatives": self._negatives,
+            **({"steady": self._steady} if self._steady else {}),
+        }
+
+    @property
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._started - self._integrator.compile_seconds
+
+    @property
+    def _is_steady(self) -> bool:
+        return self._steady is not None and self._steady.reached
+
+    def _frame(self, fields: NDArray[Any]) -> NDArray[Any]:
+        mask = self._problem.lattice.mask
+        return np.ascontiguousarray(fields if mask is None else np.where(mask, fields, 0))
+
+    def _observe(self, now: float, fields: NDArray[Any]) -> None:
+        if self._steady is not None and self._steady.is_due(now):
+            self._steady.observe(now, fields)
+        keep = now == self._stops[len(self._times)] or self._is_steady
+        if keep or self._probes.is_due(now):
+            self._probes.observe(now, fields)
+        summarise = keep or self._summaries.is_due(now)
+        if summarise:
+            self._summaries.observe(now, fields)
+        if summarise or self._stretches % _STRETCHES_PER_SIGN_CHECK == 0:
+            self._negatives.observe(now, fields)
+        if self._options.solver.dt is not None and summarise:
+            # Euler cannot take a bad step back, so an explanation needs an earlier state.
+            self._last_finite = (now, fields.copy())
+        if keep:
+            self._host.add_frame(len(self._times), now, self._frame(fields))
+            self._times.append(now)
+
+    def _save(self) -> None:
+        arrays = {
+            f"{name}.{key}": value
+            for name, part in self._parts.items()
+            for key, value in part.checkpoint().items()
+        }
+        counts = np.array([len(self._times), self._stretches, self._seconds])
+        self._host.save_checkpoint({**arrays, "counts": counts})
+
+    def _resume(self, saved: Checkpoint) -> None:
+        for name, part in self._parts.items():
+            own = (key for key in saved if key.startswith(f"{name}."))
+            part.restore({key.removeprefix(f"{name}."): np.array(saved[key]) for key in own})
+        frames, stretches, seconds = saved["counts"].tolist()
+        self._times, self._stretches = self._stops[: int(frames)], int(stretches)
+        self._started -= seconds
+
+    def _explain(self, blow_up: Diverged) -> ComputationError:
+        fields = self._integrator.field()
+        if self._options.solver.dt is None and np.abs(fields).max() < 10 * LARGEST_DENSITY:
+            self._last_finite = (self._integrator.time, fields)
+            self._negatives.observe(*self._last_finite)
+        findings = self._negatives.findings()
+        cause = diagnosis.likely_cause(self._problem, self._options, self._last_finite, findings)
+        return ComputationError(f"{blow_up} The likely cause is that {cause}")
+
+    def complete(self) -> FinishedRun:
+        integrator, host = self._integrator, self._host
+        if (saved := host.load_checkpoint()) is not None:
+            self._resume(saved)
+        else:
+            self._observe(0.0, self._problem.initial.astype(integrator.field().dtype))
+        while True:
+            try:
+                integrator.advance(self._stops[len(self._times)])
+            except Diverged as blow_up:
+                raise self._explain(blow_up) from None
+            self._stretches += 1
+            self._observe(integrator.time, integrator.field())
+            if len(self._times) == len(self._stops) or self._is_steady:
+                return self._finish()
+            host.progress(integrator.time / self._t_end)
+            if host.checkpoint_due():
+                self._save()
+
+    def _finish(self) -> FinishedRun:
+        integrator, options = self._integrator, self._options
+        final, noise = self._frame(integrator.field()), options.noise
+        assert options.solver.method != "auto"
+        report = SolverReport(
+            method=options.solver.method,
+            steps=integrator.steps,
+            rejected_steps=integrator.rejected_steps,
+            seconds=self._seconds,
+        )
+        if noise is not None:
+            report.noise_reading = "stratonovich" if noise.correlation_time else "ito"
+        return FinishedRun(
+            times=self._times,
+            final=final,
+            steady=self._is_steady,
+            history=self._summaries.history(),
+            probe_times=np.array(self._probes.times),
+            probes=np.array(self._probes.rows, dtype=np.float64),
+            warnings=[
+                *self._negatives.cautions(diagnosis.remedy_for_negative(options)),
+                *diagnosis.final_cautions(self._problem, options, integrator.time, final),
+            ],
+            solver=report,
+        )
+
+
+def simulate(setup: Setup, options: SimulationOptions, host: Host) -> FinishedRun:
+    """Run resolved options to their end, from the host's checkpoint if it has one."""
+    return _Run(setup, options, host).complete()

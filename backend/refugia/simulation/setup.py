@@ -1,0 +1,70 @@
+"""From options with a known grid to the problem that they pose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis import Equilibrium
+from refugia.errors import InputError
+from refugia.models import Model
+from refugia.schema import Array
+from refugia.simulation.edges import edges_of
+from refugia.simulation.initial import initial_field
+from refugia.simulation.landscape import Landscape
+from refugia.simulation.lattice import Lattice
+from refugia.simulation.options import PerturbedEquilibrium, SimulationOptions
+from refugia.simulation.outlook import Outlook, outlook_of, select_equilibrium
+from refugia.simulation.problem import Problem
+
+_NEAR_EQUILIBRIUM = 0.25
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A problem, and what the linear analysis says about it."""
+
+    problem: Problem
+    equilibrium_index: int | None
+    equilibrium: Equilibrium | None
+    """That of the parameters at time 0, averaged over the habitat."""
+    extremes: list[Array]
+    """The parameters wherever one that varies is least or greatest."""
+    outlook: Outlook
+
+    @property
+    def follows_analysis(self) -> bool:
+        """Whether the run is the small disturbance of a uniform state that the analysis treats."""
+        problem, rest = self.problem, self.problem.equilibrium
+        if rest is None or problem.edges.has_fixed_value or not problem.landscape.is_constant:
+            return False
+        offsets = np.abs(problem.lattice.habitat_values(problem.initial) - rest[:, None])
+        return bool((offsets.max(axis=1) <= _NEAR_EQUILIBRIUM * rest).all())
+
+
+def set_up(model: Model, options: SimulationOptions) -> Setup:
+    """Check and build everything that needs the grid. Every parameter must have its value."""
+    lattice = Lattice.of(options.grid, options.mask)
+    present = {"x": lattice.nx > 1, "y": lattice.ny > 1, "mask": lattice.mask is not None}
+    edges = edges_of(model, options.boundary, present)
+    landscape = Landscape.of(model, options.parameters, lattice)
+    extremes, mean = landscape.extremes(options.t_end or 0.0), landscape.mean()
+    index, equilibrium = select_equilibrium(model, mean, options.equilibrium)
+    wanted = equilibrium is not None and (equilibrium.positive or options.equilibrium is not None)
+    if isinstance(options.initial, PerturbedEquilibrium) and not wanted:
+        other = "" if equilibrium is None else ", or choose one on the boundary with 'equilibrium'"
+        raise InputError(
+            "The model has no equilibrium with every species present at these parameters, so "
+            f"there is none to perturb. Give the start as formulas or as an array{other}.",
+            "initial",
+        )
+    initial = initial_field(options.initial, model.species, lattice, equilibrium)
+    rest = None if equilibrium is None else np.array(list(equilibrium.state.values()))
+    values = lattice.habitat_values(initial)
+    states = np.column_stack([values.mean(axis=1), values.max(axis=1)])
+    return Setup(
+        Problem(model, lattice, landscape, edges, initial, rest),
+        index,
+        equilibrium,
+        extremes,
+        outlook_of(model, equilibrium, mean, extremes, states),
+    )

@@ -1,0 +1,168 @@
+"""Runge-Kutta-Chebyshev integration, with the step and the number of stages chosen as it goes."""
+
+import math
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from refugia.schema import Array
+from refugia.simulation.integrator import Checkpoint, Diverged
+from refugia.simulation.problem import LARGEST_DENSITY, Problem
+from refugia.simulation.stencil.stiffness import Stiffness
+from refugia.simulation.stencil.system import LatticeSystem
+from refugia.simulation.stencil.tableau import (
+    MOST_STAGES,
+    chebyshev_tableau,
+    longest_step,
+    stages_for,
+)
+
+_LOCAL_SHARE = 0.1
+"""A step may err by this times tolerance^(3/2), which makes the final error follow the tolerance."""
+_SAFETY = 0.85
+_STEPS_BETWEEN_ESTIMATES = 40
+_FEWEST_FORCED_STEPS = 1000
+_SHORTEST_STEP = 1e-14
+_LEAST_CONTRAST, _LEAST_FORCED_CONTRAST = 1e-8, 1e-4
+_LEAST_SIZE = 1e-6
+_MEAN_CONTRAST = 0.03
+_ROUNDING = 1e-15
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})  # type: ignore[untyped-decorator]
+def _step_error(
+    before: Array,
+    after: Array,
+    slope: Array,
+    new_slope: Array,
+    h: float,
+    inside: NDArray[np.uint8],
+    scales: Array,
+    allowance: float,
+    least_contrast: float,
+    rounding: float,
+) -> float:
+    """The step's error over what is allowed, for the worst species; infinite if it blew up.
+
+    The uneven part of the error is measured against the field's deviation from uniformity,
+    because a pattern is decided while that deviation is still tiny.
+    """
+    anchor, worst = np.argmax(inside), 0.0
+    for s in range(before.shape[0]):
+        count = errors = error_squares = offsets = offset_squares = 0.0
+        level = after[s, anchor]
+        for i in range(before.shape[1]):
+            error = 0.8 * (before[s, i] - after[s, i]) + 0.4 * h * (slope[s, i] + new_slope[s, i])
+            error = error if inside[i] else 0.0
+            offset = after[s, i] - level if inside[i] else 0.0
+            count += np.float64(inside[i])
+            errors += error
+            error_squares += error * error
+            offsets += offset
+            offset_squares += offset * offset
+        size = abs(level + offsets / count) + math.sqrt(offset_squares / count)
+        if not (size < LARGEST_DENSITY and error_squares < math.inf):
+            return math.inf
+        size += _LEAST_SIZE * scales[s]
+        contrast = math.sqrt(abs(offset_squares / count - (offsets / count) ** 2))
+        uneven = math.sqrt(abs(error_squares / count - (errors / count) ** 2))
+        worst = max(
+            worst,
+            uneven / (allowance * (contrast + least_contrast * size) + rounding * size),
+            abs(errors / count)
+            / (allowance * (contrast + _MEAN_CONTRAST * size) + rounding * size),
+        )
+    return worst
+
+
+class ChebyshevIntegrator:
+    """An explicit method whose stable step grows with the square of its number of stages."""
+
+    order = 2
+
+    def __init__(self, problem: Problem, tolerance: float, t_end: float) -> None:
+        self._system = system = LatticeSystem(problem)
+        self._stiffness = Stiffness(problem, system)
+        self._scales, self._t_end = problem.scales, t_end
+        self._allowance = _LOCAL_SHARE * tolerance**1.5
+        # Forcing may strike a resting field: steps stay short enough to notice, and to get past.
+        forced = problem.landscape.varies_in_time
+        self._longest = t_end / _FEWEST_FORCED_STEPS if forced else t_end
+        self._least_contrast = _LEAST_FORCED_CONTRAST if forced else _LEAST_CONTRAST
+
+        self._state = system.layout.start.copy()
+        self._buffers = [self._state.copy(), self._state.copy()]
+        self._slope, self._new_slope = np.zeros_like(self._state), np.zeros_like(self._state)
+        system.rates(self._slope, self._state, 0.0)
+        self.time, self.steps, self.rejected_steps = 0.0, 0, 0
+        self._estimate_stiffness()
+        self._h = min(1e-6 * t_end, 0.01 / self._fastest_rate if self._fastest_rate else t_end)
+
+    @property
+    def compile_seconds(self) -> float:
+        return self._system.compile_seconds
+
+    def _estimate_stiffness(self) -> None:
+        self._fastest_rate = self._stiffness.fastest_rate(self._state, self._slope, self.time)
+        self._estimated_at = self.steps
+
+    def advance(self, until: float) -> None:
+        steps = self.steps
+        while self.steps == steps:
+            self._attempt(until)
+
+    def _attempt(self, until: float) -> None:
+        if self.steps - self._estimated_at >= _STEPS_BETWEEN_ESTIMATES:
+            self._estimate_stiffness()
+        wanted = min(self._h, self._longest, longest_step(MOST_STAGES, self._fastest_rate))
+        if wanted <= _SHORTEST_STEP * max(self.time, 1e-12 * self._t_end):
+            raise Diverged(self.time)
+        left = until - self.time
+        h = left if left <= wanted else min(wanted, left / 2)
+        stages = stages_for(h, self._fastest_rate)
+        arrival = until if h == left else self.time + h
+        error = self._try(h, stages, arrival)
+        change = _SAFETY / max(error, 1e-9) ** (1 / 3)
+        if error <= 1:
+            self._state, self._buffers[0] = self._buffers[0], self._state
+            self._slope, self._new_slope = self._new_slope, self._slope
+            self.time, self.steps = arrival, self.steps + 1
+            # A step cut short by a stop says nothing against the longer one.
+            self._h = max(h * min(change, 4.0), wanted if h < wanted and change > 1 else 0.0)
+        else:
+            self._recover(h, change)
+
+    def _try(self, h: float, stages: int, arrival: float) -> float:
+        system, tableau = self._system, chebyshev_tableau(stages)
+        system.chebyshev_stages(self._buffers, self._state, self._slope, tableau, self.time, h)
+        system.rates(self._new_slope, self._buffers[0], arrival)
+        error: float = system.call(
+            _step_error,
+            *(self._state, self._buffers[0], self._slope, self._new_slope, h),
+            *(system.layout.inside, self._scales, self._allowance, self._least_contrast),
+            _ROUNDING * stages**3,
+        )
+        return error
+
+    def _recover(self, h: float, change: float) -> None:
+        self.rejected_steps += 1
+        self._h = h * max(change, 0.1)
+        with np.errstate(all="ignore"):
+            self._stiffness.suspect(self._buffers[0] - self._state)
+        self._estimate_stiffness()
+
+    def field(self) -> Array:
+        return self._system.layout.fields(self._state)
+
+    def checkpoint(self) -> Checkpoint:
+        return {
+            "arrays": np.array([self._state, self._slope, self._stiffness.mode]),
+            "control": np.array([self.time, self._h, self._fastest_rate]),
+            "counts": np.array([self.steps, self.rejected_steps, self._estimated_at]),
+        }
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        self._state[:], self._slope[:], self._stiffness.mode[:] = checkpoint["arrays"]
+        self.time, self._h, self._fastest_rate = checkpoint["control"].tolist()
+        self.steps, self.rejected_steps, self._estimated_at = checkpoint["counts"].tolist()

@@ -1,0 +1,173 @@
+"""Writes a model's kernels: one loop over the cells does reactions, fluxes and the update."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy
+
+from refugia.models import Model
+from refugia.models.codegen import expression_source
+
+_NEIGHBOURS = {"e": "i + one", "w": "i - one", "n": "i + row", "s": "i - row"}
+_FACES = {"e": "0, {}, i", "w": "0, {}, i - one", "n": "1, {}, i", "s": "1, {}, i - row"}
+
+# Indices are unsigned, which spares the test for negative ones that stops vectorisation.
+_MODULE = """\
+import numba
+import numpy
+
+kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={{"contract", "nsz"}})
+
+
+@numba.njit(inline="always", error_model="numpy")
+def ratio(above, below):
+    return above / (below if below != 0.0 else 1e-150)
+
+
+@kernel
+def copy_ghosts(u, ghosts):
+    flat = u.reshape(-1)
+    for i in range(ghosts.shape[1]):
+        flat[ghosts[0, i]] = flat[ghosts[1, i]]
+
+
+@kernel
+def rates(out, u, keep, h, levels, ghosts, maps, faces, inside, row, per_area):
+{rates}
+    copy_ghosts(out, ghosts)
+
+
+@kernel
+def stage(out, u, start, slope, mu, nu, h, lag, levels, ghosts, maps, faces, inside, row, per_area):
+{stage}
+    copy_ghosts(out, ghosts)
+
+
+@kernel
+def stages(even, odd, start, slope, tableau, h, levels, ghosts, maps, faces, inside, row, per_area):
+    first = h * tableau[1, 2]
+    for s in range(start.shape[0]):
+        for i in range(start.shape[1]):
+            even[s, i] = start[s, i]
+            odd[s, i] = start[s, i] + first * slope[s, i]
+    for j in range(2, len(tableau)):
+        stage(
+            odd if j % 2 else even, even if j % 2 else odd, start, slope,
+            tableau[j, 0], tableau[j, 1], h * tableau[j, 2], h * tableau[j, 3],
+            levels[min(j - 1, len(levels) - 1)], ghosts, maps, faces, inside, row, per_area,
+        )
+
+
+@kernel
+def euler(even, odd, count, h, levels, ghosts, maps, faces, inside, row, per_area):
+    for j in range(count):
+        rates(
+            even if j % 2 else odd, odd if j % 2 else even, numpy.float64(1), h,
+            levels[min(j, len(levels) - 1)], ghosts, maps, faces, inside, row, per_area,
+        )
+"""
+
+
+def _symbol(name: str) -> sympy.Symbol:
+    return sympy.Symbol(name, real=True)
+
+
+def _with_safe_roots(expression: sympy.Expr, states: Sequence[sympy.Symbol]) -> sympy.Expr:
+    """A root of a density counts as 0 below 0, where a trial stage may stray."""
+
+    def is_root(node: sympy.Expr) -> bool:
+        if not node.is_Pow or node.exp.is_Integer:
+            return False
+        return node.base.as_independent(*states, as_Add=False)[1] in states
+
+    return expression.replace(is_root, lambda node: sympy.Max(node.base, 0) ** node.exp)
+
+
+class _Cell:
+    """The loads and the expressions that give the rates of change in cell `i`."""
+
+    def __init__(self, model: Model, templates: Sequence[sympy.Expr], weighted: bool) -> None:
+        self.model, self.weighted = model, weighted
+        self.parameters = dict(zip(model.parameter_symbols, templates, strict=True))
+        used = sorted(set().union(*(each.free_symbols for each in templates)), key=str)
+        self.levels = [symbol for symbol in used if symbol.name.startswith("k")]
+        self.maps = [symbol for symbol in used if symbol.name.startswith("m")]
+        self.species = range(len(model.species))
+        self.loads = [f"s{j} = u[{j}, i]" for j in self.species]
+        self.loads += [f"{symbol} = maps[{symbol.name[1:]}, i]" for symbol in self.maps]
+        self.diffusion = sympy.Matrix(model.diffusion).applyfunc(self._safe)
+
+    def _safe(self, expression: sympy.Expr) -> sympy.Expr:
+        return _with_safe_roots(expression, self.model.state_symbols)
+
+    def rates(self) -> list[sympy.Expr]:
+        here = self.diffusion.xreplace(self.parameters)
+        if self.weighted or here.has(*self.maps, *self.model.state_symbols):
+            inflow = sum(map(self._flux, _NEIGHBOURS), sympy.zeros(len(self.species), 1))
+        else:
+            inflow = here * self._laplacians()
+        return [
+            self._safe(reaction).xreplace(self.parameters) + flow * _symbol("per_area")
+            for reaction, flow in zip(self.model.reactions, inflow, strict=True)
+        ]
+
+    def _laplacians(self) -> sympy.Matrix:
+        for j in self.species:
+            east, west, north, south = (f"u[{j}, {index}]" for index in _NEIGHBOURS.values())
+            self.loads.append(f"l{j} = ({east} + {west}) + ({north} + {south}) - 4.0 * s{j}")
+        return sympy.Matrix([_symbol(f"l{j}") for j in self.species])
+
+    def _flux(self, side: str) -> sympy.Matrix:
+        """What flows in through one face. The cell beyond works out the same flow, reversed."""
+        beyond = _NEIGHBOURS[side]
+        on_face = {}
+        for j, state in enumerate(self.model.state_symbols):
+            jump = f"u[{j}, {beyond}] - s{j}"
+            if self.weighted:
+                weight = f"faces[{_FACES[side].format(j)}]"
+                self.loads.append(f"w{j}{side} = numpy.float64({weight})")
+                self.loads.append(f"o{j}{side} = 1.0 if w{j}{side} > 0.0 else 0.0")
+                self.loads.append(f"g{j}{side} = w{j}{side} * ({jump})")
+                self.loads.append(f"s{j}{side} = s{j} + 0.5 * o{j}{side} * ({jump})")
+            else:
+                self.loads.append(f"g{j}{side} = {jump}")
+                self.loads.append(f"s{j}{side} = 0.5 * (s{j} + u[{j}, {beyond}])")
+            on_face[state] = _symbol(f"s{j}{side}")
+        next_door = {symbol: _symbol(f"{symbol}{side}") for symbol in self.maps}
+        self.loads += [f"{m}{side} = maps[{m.name[1:]}, {beyond}]" for m in self.maps]
+        for symbol, template in self.parameters.items():
+            on_face[symbol] = (template + template.xreplace(next_door)) / 2
+        flux = self.diffusion.xreplace(on_face) * sympy.Matrix(
+            [_symbol(f"g{j}{side}") for j in self.species]
+        )
+        if not self.weighted:
+            return flux
+        # A wall stops a species' whole flux, the part that others drive included.
+        return sympy.Matrix([_symbol(f"o{j}{side}") * flux[j] for j in self.species])
+
+
+@lru_cache(maxsize=128)
+def kernel_source(model: Model, templates: tuple[sympy.Expr, ...], weighted: bool) -> str:
+    """The module for a model whose parameters follow these templates."""
+    cell = _Cell(model, templates, weighted)
+    shared, rates = expression_source(cell.rates(), divide="ratio({}, {})")
+    body = [*cell.loads, *shared, *(f"r{j} = {rate}" for j, rate in enumerate(rates))]
+    if weighted:
+        body += [f"r{j} = r{j} if inside[i] else 0.0" for j in cell.species]
+
+    def loop(update: str, prepare: str = "") -> str:
+        lines = ["one = numpy.uint64(1)"]
+        lines += [f"{symbol} = levels[{symbol.name[1:]}]" for symbol in cell.levels]
+        lines.append("for i in range(row + one, numpy.uint64(u.shape[1]) - row - one):")
+        # All loads come before any store, so that the compiler may keep values in registers.
+        work = [step.format(j=j) for step in (prepare, update) if step for j in cell.species]
+        return "\n".join(f"    {line}" for line in [*lines, *(f"    {it}" for it in body + work)])
+
+    return _MODULE.format(
+        rates=loop("out[{j}, i] = keep * s{j} + h * r{j}"),
+        stage=loop(
+            "out[{j}, i] = y{j}",
+            "y{j} = start[{j}, i] + (mu * (s{j} - start[{j}, i]) + nu * (out[{j}, i] - start[{j}, i])"
+            " + lag * slope[{j}, i] + h * r{j})",
+        ),
+    )

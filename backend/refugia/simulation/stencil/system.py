@@ -1,0 +1,70 @@
+"""A problem bound to its compiled kernels."""
+
+import time
+from typing import Any
+
+import numba
+import numpy as np
+
+from refugia.models.codegen import load_generated
+from refugia.schema import Array
+from refugia.simulation.problem import Problem
+from refugia.simulation.stencil.layout import Layout
+from refugia.simulation.stencil.source import kernel_source
+
+
+class LatticeSystem:
+    """The rates of change of a problem's cells, on the buffers of its `layout`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.layout = layout = Layout(problem)
+        self._landscape = landscape = problem.landscape
+        self._fixed_levels = landscape.levels_at(np.zeros(1))
+        self._geometry = (
+            *(layout.ghosts, layout.maps, layout.faces, layout.inside),
+            *(np.uint64(layout.row), problem.lattice.dx**-2.0),
+        )
+        started = time.perf_counter()
+        source = kernel_source(problem.model, tuple(landscape.templates), layout.weighted)
+        self._kernels = load_generated(source)
+        self.compile_seconds = time.perf_counter() - started
+        self._compiled: set[Any] = set()
+
+    def call(self, kernel: Any, *arguments: Any) -> Any:
+        """Run a Numba kernel, keeping count of the time that its compilation takes."""
+        if kernel not in self._compiled:
+            started = time.perf_counter()
+            kernel.compile(tuple(numba.typeof(argument) for argument in arguments))
+            self.compile_seconds += time.perf_counter() - started
+            self._compiled.add(kernel)
+        return kernel(*arguments)
+
+    def _levels(self, start: float, step: float, multiples: Array) -> Array:
+        if not self._landscape.varies_in_time:
+            return self._fixed_levels
+        return self._landscape.levels_at(start + step * multiples)
+
+    def rates(self, out: Array, state: Array, now: float) -> None:
+        """Put the rates of change of `state` in `out`."""
+        levels = self._levels(now, 0.0, np.zeros(1))[0]
+        self.call(self._kernels.rates, out, state, 0.0, 1.0, levels, *self._geometry)
+
+    def chebyshev_stages(
+        self, buffers: list[Array], state: Array, slope: Array, tableau: Array, now: float, h: float
+    ) -> None:
+        """Take one step from `state`. The result is left in the first of the two buffers."""
+        levels = self._levels(now, h, tableau[:, 4])
+        self.call(self._kernels.stages, *buffers, state, slope, tableau, h, levels, *self._geometry)
+        if len(tableau) % 2 == 0:
+            buffers.reverse()
+
+    def euler_steps(self, buffers: list[Array], count: int, now: float, h: float) -> None:
+        """Step the first buffer on. The second is left with the state one step before."""
+        levels = self._levels(now, h, np.arange(count, dtype=np.float64))
+        self.call(self._kernels.euler, *buffers, count, h, levels, *self._geometry)
+        if count % 2:
+            buffers.reverse()
+
+    def copy_ghosts(self, state: Array) -> None:
+        """Bring the rim up to date after a change that no kernel made."""
+        self.call(self._kernels.copy_ghosts, state, self.layout.ghosts)
