@@ -1,0 +1,169 @@
+"""Regime, unstable bands and fastest mode, from a Jacobian `J` and a diffusion matrix `D`.
+
+A mode of wavenumber k grows at the largest real part among the eigenvalues of `J - k^2 D`.
+Functions of many pairs take `[n, n, batch]`. A map and a point analysis both come through them.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis import pencil, two_species
+from refugia.analysis.eigenvalues import eigenvalues, leading
+from refugia.analysis.regimes import (
+    NEUTRAL,
+    REGIMES,
+    Counts,
+    FastestModes,
+    Flags,
+    Instabilities,
+    Regime,
+    regime_codes,
+)
+from refugia.errors import InputError
+from refugia.schema import Array
+
+_LARGEST_ENTRY = 1e60
+"""Products of five entries must not overflow."""
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """What diffusion does to one equilibrium."""
+
+    regime: Regime
+    bands: list[tuple[float, float]]
+    """The ranges of k that grow. The last may end at infinity."""
+    k_max: float
+    """Where growth is largest over k >= 0. Infinite if it rises for ever towards a limit."""
+    growth_max: float
+    frequency: float
+    """The angular frequency of that mode."""
+    growing: int
+    """How many eigenvalues grow without diffusion."""
+    neutral: int
+    """How many neither grow nor decay without diffusion, to within rounding."""
+
+
+def _batch_first(matrices: Array) -> Array:
+    return np.ascontiguousarray(matrices.transpose(2, 0, 1))
+
+
+def usable(matrices: Array) -> Flags:
+    """Whether each matrix has finite entries of a size that can be worked with."""
+    return np.asarray((np.abs(matrices) < _LARGEST_ENTRY).all(axis=(0, 1)))
+
+
+def well_posed(diffusion: Array) -> Flags:
+    """Whether each diffusion matrix is finite and makes no short wave grow without limit."""
+    finite = usable(diffusion)
+    matrices = diffusion if finite.all() else np.where(finite, diffusion, 0.0)
+    if len(diffusion) == 2:
+        return finite & two_species.well_posed(matrices)
+    return finite & pencil.well_posed(_batch_first(matrices))
+
+
+def check_well_posed(diffusion: Array, field: str = "parameters", where: str = "") -> None:
+    """Refuse a diffusion matrix `[n, n]`, or a field of them `[n, n, ...]`, that is ill-posed.
+
+    `where` completes "The diffusion matrix", as in " at the equilibrium".
+    """
+    matrices = diffusion.reshape(len(diffusion), len(diffusion), -1)
+    sound = well_posed(matrices)
+    if sound.all():
+        return
+    matrix = matrices[:, :, sound.argmin()]
+    if not usable(matrix):
+        raise InputError(
+            f"The diffusion matrix{where} has no finite value. "
+            "Change the parameters that make it divide by zero or overflow.",
+            field,
+        )
+    lowest = np.linalg.eigvals(matrix).real.min()
+    cause = (
+        f"has an eigenvalue with the negative real part {lowest:.4g}, so ever shorter waves grow "
+        "ever faster"
+        if lowest < 0
+        else "has cross-diffusion that no self-diffusion balances, so short waves are not damped"
+    )
+    raise InputError(
+        f"The diffusion matrix{where} {cause} and the problem is ill-posed. Make the "
+        "self-diffusion coefficients positive and larger, or the cross-diffusion weaker.",
+        field,
+    )
+
+
+def count_growing(jacobian: Array) -> Counts:
+    """How many eigenvalues of each Jacobian grow."""
+    if len(jacobian) == 2:
+        return two_species.count_growing(jacobian)
+    return np.asarray((pencil.real_parts(_batch_first(jacobian)) > 0).sum(axis=1))
+
+
+def _family(jacobian: Array, diffusion: Array) -> two_species.Invariants | pencil.Pencil:
+    if len(jacobian) == 2:
+        return two_species.Invariants.of(jacobian, diffusion)
+    return pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
+
+
+def instabilities(jacobian: Array, diffusion: Array) -> Instabilities:
+    """Which instabilities each pair has. This is cheaper than `classify`."""
+    return _family(jacobian, diffusion).instabilities()
+
+
+def classify(jacobian: Array, diffusion: Array) -> tuple[Counts, Instabilities, FastestModes]:
+    """Each pair's position in `REGIMES`, and the findings behind it."""
+    family = _family(jacobian, diffusion)
+    found, fastest = family.instabilities(), family.fastest()
+    return regime_codes(found, fastest), found, fastest
+
+
+def growth_curve(jacobian: Array, diffusion: Array, k: Array) -> tuple[Array, Array]:
+    """The growth rate and angular frequency of one pair `[n, n]` at each wavenumber."""
+    if len(jacobian) == 2:
+        return two_species.Invariants.of(jacobian[..., None], diffusion[..., None]).leading(k * k)
+    return leading(eigenvalues(jacobian - (k * k)[:, None, None] * diffusion))
+
+
+def _bands(jacobian: Array, diffusion: Array, neutral: bool) -> list[tuple[float, float]]:
+    family, row = pencil.Pencil(jacobian[None], diffusion[None]), np.arange(1)
+    if len(jacobian) == 2:
+        level = np.zeros(1)
+        crossings = (
+            two_species.Invariants.of(jacobian[..., None], diffusion[..., None]).crossings().T
+        )
+    else:
+        level = NEUTRAL * family.scale
+        crossings = family.crossings(row, level)
+    (edges,), (inside,) = family.intervals(row, crossings)
+    grows = growth_curve(jacobian, diffusion, np.sqrt(inside[np.isfinite(inside)]))[0] > level
+    if neutral:
+        edges[edges < 1e-8 * family.q_low] = 0
+    turns = np.flatnonzero(np.diff(grows, prepend=False, append=False))
+    return [(math.sqrt(low), math.sqrt(high)) for low, high in edges[turns].reshape(-1, 2)]
+
+
+def _count_neutral(jacobian: Array) -> int:
+    if len(jacobian) != 2:
+        return int((pencil.real_parts(jacobian[None]) == 0).sum())
+    trace, determinant = two_species.trace_and_determinant(jacobian)
+    return 2 if trace == 0 and determinant >= 0 else int(determinant == 0)
+
+
+def dispersion_of(jacobian: Array, diffusion: Array) -> Dispersion:
+    """The dispersion of one finite Jacobian and one well-posed diffusion matrix, both `[n, n]`."""
+    (code,), found, fastest = classify(jacobian[..., None], diffusion[..., None])
+    regime, neutral = REGIMES[code], _count_neutral(jacobian)
+    growth = float(fastest.growth[0])
+    if regime == "stable":
+        growth = 0.0 if neutral else min(growth, 0.0)
+    return Dispersion(
+        regime=regime,
+        bands=[] if regime == "stable" else _bands(jacobian, diffusion, neutral > 0),
+        k_max=float(fastest.k[0]),
+        growth_max=growth,
+        frequency=float(fastest.frequency[0]),
+        growing=int(found.growing[0]),
+        neutral=neutral,
+    )

@@ -1,0 +1,155 @@
+"""Finds equilibria of any kinetics by Newton's method from many starts. It proves nothing."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from refugia.analysis.equilibria.newton import (
+    ABSENT,
+    SAME,
+    distance,
+    newton,
+    residual,
+    scaled_jacobian,
+)
+from refugia.analysis.kinetics import Kinetics
+from refugia.schema import Array
+
+Face = tuple[bool, ...]
+"""Which species are present."""
+
+BOX = (1e-9, 1e9)
+"""The sizes between which starts are spread."""
+
+MOST_LISTED = 200
+_STARTS = 384
+_WORK = 4e6
+"""Starts times operations in one Newton step, over all faces."""
+_ITERATIONS = 50
+_SINGULAR = 1e-9
+
+
+@cache
+def _spread(species: int) -> Array:
+    """Well-spread starts, densest near 1. The first has every species at 1."""
+    # Steps by powers of a generalised golden ratio fill a cube evenly in any dimension.
+    ratio = 2.0
+    for _ in range(50):
+        ratio = (1 + ratio) ** (1 / (species + 2))
+    index = np.arange(_STARTS)
+    unit = 2 * ((0.5 + ratio ** -np.arange(1.0, species + 2)[:, None] * index) % 1) - 1
+    own, common = np.array([[1, 0], [2, 0], [1, 5], [4, 0], [1.5, 1.5], [9, 0]])[index % 6].T
+    return np.asarray(10 ** (own * unit[:-1] + common * unit[-1]))
+
+
+def _starts_on(kinetics: Kinetics, face: Face, parameters: Array, count: int) -> Array:
+    """Starts on a face, or none if an absent species always appears there."""
+    present = np.array(face)[:, None]
+    spread = _spread(kinetics.size)[:, : count if any(face) else 1]
+    for zero in (0.0, ABSENT):
+        starts = np.where(present, spread, zero)
+        rates = kinetics.rates(starts, parameters)
+        if np.isfinite(rates).all(axis=0).any():
+            break
+    inflow = rates[~present[:, 0]][:, np.isfinite(rates).all(axis=0)]
+    tiny = ABSENT**0.2
+    hopeless = (inflow > tiny).all(axis=1).any() or (inflow < -tiny).all(axis=1).any()
+    return starts[:, :0] if hopeless else starts
+
+
+def _directions(kinetics: Kinetics, states: Array, parameters: Array) -> tuple[Array, Array]:
+    """The relative change of each state that alters the rates least, and by how much."""
+    with np.errstate(all="ignore"):
+        matrices = scaled_jacobian(kinetics, states, parameters)[:, :-1].transpose(2, 0, 1)
+    pinned = np.eye(kinetics.size) * (states.T <= ABSENT)[:, None]
+    matrices = np.nan_to_num(matrices, posinf=1e9, neginf=-1e9)
+    _, strengths, directions = np.linalg.svd(np.concatenate([matrices, pinned], axis=1))
+    return directions[:, -1].T * (states > ABSENT), strengths[:, -1]
+
+
+def on_continuum(kinetics: Kinetics, states: Array, parameters: Array) -> list[bool]:
+    """Whether each equilibrium lies on a line or surface of them, and not merely at a fold."""
+    directions, strengths = _directions(kinetics, states, parameters)
+    flat = strengths < _SINGULAR
+    if flat.any():
+        states = states[:, flat]
+        moved = states * (1 + 0.02 * directions[:, flat])
+        ends = newton(kinetics, moved, parameters, 20, least_squares=True)
+        stayed = distance(ends.states, moved) < distance(ends.states, states) / 4
+        flat[flat] = ends.converged & stayed
+    return [bool(flag) for flag in flat]
+
+
+def _distinct(states: Array, tolerance: float = SAME) -> Array:
+    kept = []
+    while states.shape[1] and len(kept) < MOST_LISTED:
+        kept.append(states[:, 0])
+        states = states[:, distance(states, states[:, :1]) > tolerance]
+    return np.array(kept).reshape(-1, len(states)).T
+
+
+def _converge(kinetics: Kinetics, starts: Array, parameters: Array) -> Array:
+    """The roots reached, in the order of their starts."""
+    # Most starts use the better form of the equations, and the others reach what it hides.
+    turn = np.arange(starts.shape[1]) % 5
+    divided = np.where(turn < 3, kinetics.per_capita[:, None], turn == 3)
+    ends = newton(kinetics, starts, parameters, _ITERATIONS, per_capita=divided)
+    return _inside(ends.states[:, ends.converged], starts[:, ends.converged])
+
+
+def _inside(states: Array, starts: Array) -> Array:
+    """Leave out the starts that only drifted towards zero or infinity."""
+    sound = (starts <= ABSENT) | ((states > BOX[0] ** 2) & (states < BOX[1] ** 2))
+    return states[:, sound.all(axis=0)]
+
+
+def _neighbours(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
+    """Starts near known roots: where the twin of a fold would lie, and along each axis."""
+    directions, _ = _directions(kinetics, roots, parameters)
+    reach = np.outer([1, -1], [1e-5, 1e-3, 0.03, 0.2, 0.7, 2, 4]).ravel()
+    twins = roots[..., None] * np.exp(directions[..., None] * reach)
+    factors = np.eye(kinetics.size)[..., None] * np.array([-5, -1.5, 1.5, 5])
+    shifted = roots[..., None] * np.exp(factors.reshape(kinetics.size, 1, -1))
+    starts = np.concatenate([twins, shifted], axis=2)
+    return np.where(roots[..., None] > ABSENT, starts, roots[..., None]).reshape(len(roots), -1)
+
+
+def _drop_phantoms(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
+    """Leave out a root with a species so scarce that rounding cannot tell it from zero."""
+    real = np.ones(roots.shape[1], dtype=np.bool_)
+    for i in np.flatnonzero(((roots > ABSENT) & (roots < BOX[0])).any(axis=1)):
+        halved = roots * np.where(np.arange(len(roots)) == i, 0.5, 1)[:, None]
+        scarce = (roots[i] > ABSENT) & (roots[i] < BOX[0])
+        real &= ~(scarce & (residual(kinetics, halved, parameters) < 1e-13))
+    return roots[:, real]
+
+
+def search(
+    kinetics: Kinetics, parameters: Array, faces: Sequence[Face]
+) -> list[tuple[Array, bool]]:
+    """Equilibria on these faces, each with whether it is isolated.
+
+    One point stands for all the non-isolated equilibria of a face.
+    """
+    budget = int(_WORK / (kinetics.linear_system.operations + kinetics.size**3))
+    hopeful = [face for face in faces if _starts_on(kinetics, face, parameters, 24).shape[1]]
+    if not hopeful:
+        return []
+    count = min(_STARTS, max(2, budget // len(hopeful)))
+    groups = [
+        _starts_on(kinetics, face, parameters, _STARTS if all(face) else count) for face in hopeful
+    ]
+    roots = _converge(kinetics, np.concatenate(groups, axis=1), parameters)
+
+    # Where the equations depend on each other, Newton's matrix is singular at or near every root.
+    few = np.concatenate([group[:, : max(2, count // 16)] for group in groups], axis=1)
+    if (_directions(kinetics, few, parameters)[1] < _SINGULAR).any():
+        ends = newton(kinetics, few, parameters, _ITERATIONS, least_squares=True)
+        flat_roots = _inside(ends.states[:, ends.converged], few[:, ends.converged])
+        roots = np.concatenate([flat_roots, roots], axis=1)
+
+    found: list[tuple[Array, bool]] = []
+    for state in _distinct(roots).T:
+        found.append((np.where(state > ABSENT, state, 0.0), True))
+    return found

@@ -1,0 +1,53 @@
+"""Dispersion curves for several values of one parameter, on shared wavenumbers."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from refugia.analysis.dispersion import growth_curve
+from refugia.analysis.point import analyze, curve_points
+from refugia.analysis.results import DispersionFamily, FamilyCurve
+from refugia.errors import InputError
+from refugia.models.model import Model
+from refugia.schema import Caution
+
+MOST_CURVES = 12
+
+
+def compare_dispersions(
+    model: Model,
+    parameters: Mapping[str, float] | None = None,
+    *,
+    vary: str,
+    values: Sequence[float],
+) -> DispersionFamily:
+    """The curve of the default equilibrium at each value. One that has none says why."""
+    varied = model.parameters[model.parameter_index(vary, "vary")]
+    if not 1 <= len(values) <= MOST_CURVES:
+        raise InputError(f"Give between 1 and {MOST_CURVES} values.", "values")
+    for index, value in enumerate(values):
+        varied.check(value, f"values.{index}")
+    fixed = model.resolve_parameters({**(parameters or {}), vary: values[0]})
+    curves, warnings = [], []
+    for value in values:
+        chosen = None
+        try:
+            point = analyze(model, {**fixed, vary: value})
+        except InputError as error:
+            words, cautions = error.message, [Caution(code="undefined", message=error.message)]
+        else:
+            words, cautions = point.verdict, point.warnings
+            chosen = None if point.selected is None else point.equilibria[point.selected]
+        curves.append(
+            FamilyCurve(value=value, equilibrium=chosen, growth=[], frequency=[], verdict=words)
+        )
+        warnings += [
+            Caution(code=caution.code, message=f"At {vary} = {value:g}: {caution.message}")
+            for caution in cautions
+        ]
+    drawn = [(c, c.equilibrium) for c in curves if c.equilibrium and c.equilibrium.regime]
+    k = curve_points([chosen for _, chosen in drawn]) if drawn else np.empty(0)
+    for curve, chosen in drawn:
+        growth, frequency = growth_curve(np.array(chosen.jacobian), np.array(chosen.diffusion), k)
+        curve.growth, curve.frequency = growth.tolist(), frequency.tolist()
+    return DispersionFamily(vary=vary, k=k.tolist(), curves=curves, warnings=warnings)

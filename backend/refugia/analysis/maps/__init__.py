@@ -1,0 +1,1 @@
+"""The regime over two parameters, with the curves that divide it."""

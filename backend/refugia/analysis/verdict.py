@@ -1,0 +1,149 @@
+"""Puts the outcome of a point analysis into plain words."""
+
+from collections.abc import Sequence
+
+from refugia.analysis.results import Completeness, Condition, Equilibrium
+from refugia.analysis.two_species import Invariants
+from refugia.schema import Array, Caution
+
+_OUTCOMES = {
+    "stable": "is stable, with and without diffusion. Small disturbances die away, so no pattern "
+    "grows from it.",
+    "turing": "is stable without diffusion, and diffusion destabilises it: a Turing instability. "
+    "Expect a stationary pattern.",
+    "wave": "is stable without diffusion, and diffusion makes an oscillating mode grow: a wave "
+    "instability. Expect travelling or standing waves.",
+    "hopf": "is unstable even without diffusion, and diffusion adds no stationary instability.",
+    "turing-hopf": "is unstable even without diffusion, and diffusion adds a band of stationary "
+    "modes. Which of the two wins takes a simulation to tell.",
+    "unstable": "is a saddle: it is unstable even without diffusion, and the populations move "
+    "away from it.",
+}
+_MARGINAL_OUTCOMES = {
+    "stable": "is marginal: no mode grows, but a uniform disturbance does not decay either, so "
+    "linear analysis cannot say whether it is stable. Diffusion causes no instability.",
+    "turing": "is marginal without diffusion, and diffusion makes a stationary mode grow.",
+    "wave": "is marginal without diffusion, and diffusion makes an oscillating mode grow.",
+}
+
+
+def stability_name(values: Sequence[tuple[float, float]], growing: int, neutral: int) -> str:
+    """The type of an equilibrium without diffusion. The fastest growing eigenvalue is first."""
+    real, imaginary = values[0]
+    turns = abs(imaginary) > 1e-7 * max(abs(complex(*value)) for value in values)
+    if growing == 0 and neutral:
+        return "centre" if turns and abs(imaginary) > abs(real) else "neutral"
+    if 0 < growing < len(values) - neutral:
+        return "saddle-focus" if turns else "saddle"
+    return f"{'unstable' if growing else 'stable'} {'focus' if turns else 'node'}"
+
+
+def _outcome(chosen: Equilibrium) -> str:
+    if chosen.regime is None:
+        return "is a singular point: the kinetics have no derivative there to analyse."
+    text = _OUTCOMES[chosen.regime]
+    if chosen.marginal:
+        text = _MARGINAL_OUTCOMES.get(chosen.regime, text)
+    elif chosen.regime == "unstable" and len(chosen.state) == 1:
+        text = "is unstable even without diffusion, and the population moves away from it."
+    if chosen.regime == "hopf" and chosen.stability.endswith("focus"):
+        text += " Expect oscillations."
+    if chosen.wavelength is not None:
+        text += (
+            f" The fastest mode has wavelength {chosen.wavelength:.4g} "
+            f"and growth rate {chosen.growth_max:.3g}."
+        )
+    elif chosen.bands and chosen.k_max is None:
+        text += " The shortest waves grow fastest, so the model selects no wavelength."
+    return text
+
+
+def verdict(equilibria: Sequence[Equilibrium], selected: int | None, proven: bool) -> str:
+    """The outcome for the selected equilibrium."""
+    missing = "There is no {}" if proven else "The search found no {}"
+    if selected is None:
+        return missing.format("non-negative equilibrium") + ", so no uniform state to analyse."
+    chosen = equilibria[selected]
+    positive = sum(equilibrium.positive for equilibrium in equilibria)
+    state = ", ".join(f"{name} = {value:.4g}" for name, value in chosen.state.items())
+    opening = ""
+    if positive == 0:
+        opening = missing.format("positive equilibrium") + " at these parameters. "
+    elif not chosen.isolated:
+        opening = "The equilibria form a line or surface, and this is one point of it. "
+    elif positive > 1:
+        opening = f"{positive} positive equilibria coexist. "
+    kind = "equilibrium" if chosen.positive else "boundary equilibrium"
+    return f"{opening}The {kind} {state} {_outcome(chosen)}"
+
+
+def completeness(box: tuple[float, float] | None) -> Completeness:
+    """How the list of equilibria was found."""
+    if box is None:
+        message = "The list is proven complete, by exact elimination and root isolation."
+        return Completeness(method="proven", box=None, message=message)
+    message = (
+        f"The list comes from a search with each species at zero or between {box[0]:g} and "
+        f"{box[1]:g}. A search can miss an equilibrium."
+    )
+    return Completeness(method="search", box=box, message=message)
+
+
+def cautions(equilibria: Sequence[Equilibrium], selected: int | None) -> list[Caution]:
+    """The reasons to read the verdict with care."""
+    found = {}
+    if not any(equilibrium.positive for equilibrium in equilibria):
+        found["no-positive-equilibrium"] = (
+            "No equilibrium has every species present. Change the parameters to find coexistence."
+        )
+    if not all(equilibrium.isolated for equilibrium in equilibria):
+        found["line-of-equilibria"] = (
+            "The equilibria form a line or surface, as when a total is conserved. One point of it "
+            "is listed, and the regime may differ at others. Give 'near' to choose the point."
+        )
+    chosen = None if selected is None else equilibria[selected]
+    if chosen is not None and chosen.jacobian is None:
+        found["singular-equilibrium"] = (
+            "The kinetics have no derivative at this equilibrium. Follow trajectories instead."
+        )
+    if chosen is not None and chosen.marginal and chosen.isolated:
+        found["marginal"] = (
+            "An eigenvalue has zero real part, to within rounding. The regime counts it as not "
+            "growing, but nonlinear terms decide. Follow trajectories to see what happens."
+        )
+    if chosen is not None and chosen.bands and chosen.bands[-1][1] is None:
+        found["unbounded-band"] = (
+            "Arbitrarily short waves grow, because something does not diffuse. A simulated "
+            "pattern will depend on the grid. Give every species some diffusion to avoid that."
+        )
+    return [Caution(code=code, message=message) for code, message in found.items()]
+
+
+def classical_conditions(jacobian: Array, diffusion: Array) -> list[Condition]:
+    """The four conditions for a Turing instability of two species, with cross-diffusion."""
+    pair = Invariants.of(jacobian, diffusion)
+    cross = " - J12 D21 - J21 D12" if diffusion[0, 1] or diffusion[1, 0] else ""
+    coupling = f"J11 D22 + J22 D11{cross}"
+    rows = (
+        ("trace", "J11 + J22 < 0", "No oscillation grows without diffusion.", pair.trace),
+        ("determinant", "det J > 0", "The equilibrium is not a saddle.", pair.determinant),
+        ("diffusion", f"{coupling} > 0", "Diffusion works against stability.", pair.coupling),
+        (
+            "discriminant",
+            f"({coupling})^2 - 4 det D det J > 0",
+            "It does so strongly enough for a band of waves to grow.",
+            pair.discriminant(),
+        ),
+    )
+    return [
+        Condition.model_validate(
+            {
+                "name": name,
+                "formula": formula,
+                "meaning": meaning,
+                "value": float(value) + 0.0,
+                "holds": bool(value < 0 if name == "trace" else value > 0),
+            }
+        )
+        for name, formula, meaning, value in rows
+    ]
