@@ -155,7 +155,7 @@ def describe_pattern(
     predicted_wavelength: float | None = None,
     noise_driven: bool = False,
 ) -> Pattern:
-    """Classify and measure `final[species, y, x]`. `scales` holds each species' size at the start."""
+    """Classify and measure `final[species, y, x]`. `scales` is each species' starting size."""
     fields = np.asarray(final, dtype=np.float64)
     inside = np.ones(fields.shape[1:], dtype=bool) if mask is None else mask
     values = fields[0][inside]

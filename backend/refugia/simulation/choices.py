@@ -11,7 +11,7 @@ from refugia.simulation.stencil.noise import strengths_of
 
 _ROUND_CELLS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROUND_TIMES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-_ROUND_STEPS = (1, 2, 2.5, 5)
+_ROUND_STEPS = (1, 2, 2.5, 4, 5)
 # Sides with small prime factors, on which transforms are fastest.
 _SIDES = (64, 80, 96, 128, 160, 200, 256, 320, 400, 512, 640, 800, 1024, 1280, 1600, 2048)
 _WAVELENGTHS, _FEWEST_WAVELENGTHS, _WAVELENGTHS_ON_A_LINE = 6.5, 3, 12

@@ -91,6 +91,13 @@ def final_cautions(
             "That differs from D lap(u) and from lap(D u), however the equation is written."
         )
         cautions.append(Caution(code="conservative-form", message=message))
+    if options.solver.method == "spectral" and problem.invaders:
+        message = (
+            f"{', '.join(problem.invaders)} started absent from a part of the habitat. The "
+            "spectral method spreads tiny errors everywhere, from which an invader can grow too "
+            "early. Use the method 'stencil' or 'auto'."
+        )
+        cautions.append(Caution(code="spectral-invasion", message=message))
     dt = options.solver.dt
     if dt is None and problem.model.has_constant_diffusion:
         return cautions

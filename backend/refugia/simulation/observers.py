@@ -46,12 +46,11 @@ class Summaries(Recorder):
         self._problem = problem
 
     def observe(self, now: float, fields: NDArray[Any]) -> None:
-        lattice = self._problem.lattice
-        values = fields if lattice.mask is None else lattice.habitat_values(fields)[:, None]
-        self.add(now, np.array([[each.mean(), each.min(), each.max()] for each in values]))
+        values = self._problem.lattice.habitat_values(fields)
+        self.add(now, np.array([values.mean(axis=1), values.min(axis=1), values.max(axis=1)]))
 
     def history(self) -> History:
-        species, table = self._problem.model.species, np.array(self.rows).transpose(2, 1, 0)
+        species, table = self._problem.model.species, np.array(self.rows).transpose(1, 2, 0)
         mean, least, most = (dict(zip(species, rows.tolist(), strict=True)) for rows in table)
         return History(times=self.times, mean=mean, min=least, max=most)
 

@@ -14,6 +14,8 @@ from refugia.simulation.lattice import Lattice
 LARGEST_DENSITY = 1e30
 """Past this a run has blown up. Single precision still holds it."""
 
+_NEARLY_ABSENT = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -33,6 +35,13 @@ class Problem:
         if self.equilibrium is not None:
             sizes = np.maximum(sizes, np.abs(self.equilibrium))
         return np.where(sizes > 0, sizes, sizes.max() or 1.0)
+
+    @cached_property
+    def invaders(self) -> list[str]:
+        """The species that start all but absent from a part of the habitat."""
+        values = self.lattice.habitat_values(self.initial)
+        lacking = np.abs(values.min(axis=1)) < _NEARLY_ABSENT * values.max(axis=1)
+        return [name for name, lacks in zip(self.model.species, lacking, strict=True) if lacks]
 
     @property
     def spectral_obstacle(self) -> str | None:

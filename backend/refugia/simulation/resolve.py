@@ -1,6 +1,7 @@
 """Checks a simulation's options, and writes out every choice that they leave open."""
 
 import secrets
+from decimal import ROUND_DOWN, Context
 from typing import Any, TypeVar
 
 from refugia.analysis import check_well_posed
@@ -96,7 +97,8 @@ def _choose_method(options: SimulationOptions, setup: Setup) -> str:
             "solver.method",
         )
     if method == "auto":
-        method = "euler" if options.noise else "stencil" if obstacle else "spectral"
+        local = obstacle or setup.problem.invaders
+        method = "euler" if options.noise else "stencil" if local else "spectral"
     if method != "euler" and options.solver.dt is not None:
         raise InputError(
             f"The method '{method}' chooses its own steps. Leave dt out, or set the method to "
@@ -106,13 +108,18 @@ def _choose_method(options: SimulationOptions, setup: Setup) -> str:
     return method
 
 
+def _just_below(limit: float) -> str:
+    """Three digits, rounded down so that the step named is one that is accepted."""
+    digits = Context(prec=3, rounding=ROUND_DOWN).create_decimal(limit * (1 + 1e-10))
+    return f"{digits:.2e}" if limit < 1e-3 else f"{float(digits):g}"
+
+
 def _check_step(options: SimulationOptions, dt: float, limit: float, dx: float) -> None:
     if dt > limit * (1 + 1e-9):
-        mantissa, exponent = f"{limit:.2e}".split("e")
         other = "" if options.noise else ", or the method 'auto', which has no such limit"
         raise InputError(
             f"Euler's method is unstable with dt = {dt:g}: at dx = {dx:g} its stability limit is "
-            f"{mantissa}e{int(exponent)} ({limit:.6f}), and this step is {dt / limit:.3g} times "
+            f"{_just_below(limit)}, and this step is {dt / limit:.3g} times "
             f"that. Use a shorter step or a larger grid.dx{other}.",
             "solver.dt",
         )
@@ -156,7 +163,9 @@ def resolve_options(model: Model, options: _Options, limits: Limits) -> _Options
     """Options that leave nothing open, so that they always give the same run."""
     options = _with(options, parameters=complete_parameters(model, options.parameters))
     start = options.initial
-    if isinstance(start, PerturbedEquilibrium) or (isinstance(start, InitialFormulas) and start.amplitude):
+    if isinstance(start, PerturbedEquilibrium) or (
+        isinstance(start, InitialFormulas) and start.amplitude
+    ):
         options = _with(options, initial=_seeded(start))
     if options.noise is not None:
         options = _with(options, noise=_seeded(options.noise))

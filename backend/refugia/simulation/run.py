@@ -21,7 +21,7 @@ from refugia.simulation.spectral import SpectralIntegrator
 from refugia.simulation.steady import SteadyWatch
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 
-_SUMMARIES = 250
+_SUMMARIES = 200
 _FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
 _STRETCHES_PER_SIGN_CHECK = 4
 
@@ -63,7 +63,7 @@ def _integrator(
     if solver.dt is not None:
         return EulerIntegrator(problem, solver.dt, pause, options.noise)
     if solver.method == "stencil":
-        return ChebyshevIntegrator(problem, solver.tolerance, stops[-1])
+        return ChebyshevIntegrator(problem, solver.tolerance / setup.error_growth, stops[-1])
     return SpectralIntegrator(
         problem.model,
         problem.landscape.mean(),

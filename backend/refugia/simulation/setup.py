@@ -32,13 +32,28 @@ class Setup:
     outlook: Outlook
 
     @property
-    def follows_analysis(self) -> bool:
-        """Whether the run is the small disturbance of a uniform state that the analysis treats."""
+    def starts_near_equilibrium(self) -> bool:
         problem, rest = self.problem, self.problem.equilibrium
-        if rest is None or problem.edges.has_fixed_value or not problem.landscape.is_constant:
+        if rest is None:
             return False
         offsets = np.abs(problem.lattice.habitat_values(problem.initial) - rest[:, None])
         return bool((offsets.max(axis=1) <= _NEAR_EQUILIBRIUM * rest).all())
+
+    @property
+    def follows_analysis(self) -> bool:
+        """Whether the run is the small disturbance of a uniform state that the analysis treats."""
+        uniform = self.problem.landscape.is_constant and not self.problem.edges.has_fixed_value
+        return uniform and self.starts_near_equilibrium
+
+    @property
+    def error_growth(self) -> float:
+        """How much more of each step's error lasts than in a pattern that grows and settles.
+
+        A wave keeps every slip of its phase, and an invasion is led by densities too low to see.
+        """
+        if self.problem.invaders:
+            return 25.0
+        return 1.0 if self.starts_near_equilibrium and not self.outlook.oscillates else 7.0
 
 
 def set_up(model: Model, options: SimulationOptions) -> Setup:

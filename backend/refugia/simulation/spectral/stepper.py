@@ -1,51 +1,47 @@
-"""Krogstad's exponential Runge-Kutta method, with `J - k^2 D` in the linear part."""
+"""The spectral integrator: steps, their control, and the choice of precision and grid."""
 
 import math
+import time
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
-import scipy.fft
-import sympy
 
-from refugia.models.codegen import expression_source, load_generated
+from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
 from refugia.schema import Array
 from refugia.simulation.integrator import Checkpoint, Diverged
+from refugia.simulation.spectral import control
+from refugia.simulation.spectral.fourier import fourier_library
+from refugia.simulation.spectral.mode_kernels import mode_library
+from refugia.simulation.spectral.native import Crew, Numbers, Precision
+from refugia.simulation.spectral.reaction_kernel import reaction_library
+from refugia.simulation.spectral.resolution import Resolution, is_noisy
+from refugia.simulation.spectral.transforms import Shape, modes_of, squared_wavenumbers
+from refugia.simulation.spectral.workspace import FieldReader, System, Workspace
+import os
+
+_TIGHTEST_SINGLE_TOLERANCE = 1e-4
+_STEPS_BETWEEN_REVIEWS = 8
+_FEWEST_STEPS = 16
+_SHORTEST_STEP = 1e-14
 
 
-def _compile(model: Model, expressions: list[Any]) -> Any:
-    shared, values = expression_source(expressions, "numpy.float64({})", "ratio({}, {})")
-    lines = [f"s{i} = s[{i}]" for i in range(len(model.species))]
-    lines += [f"p{i} = p[{i}]" for i in range(len(model.parameters))]
-    lines += [*shared, f"return numpy.array(numpy.broadcast_arrays(s0, {', '.join(values)})[1:])"]
-    head = "import numpy\ndef ratio(a, b):\n    return numpy.where(a == 0, 0.0, a / b)\n"
-    return load_generated(head + "def f(s, p):\n    " + "\n    ".join(lines) + "\n").f
-
-
-def _phi(z: Array) -> list[list[Array]]:
-    """phi_0..phi_3 of z/2 and of z."""
-    squarings = max(1, math.ceil(math.log2(max(np.abs(z).sum(-1).max(), 1e-300))) + 1)
-    z = z / 2**squarings
-    eye = np.eye(z.shape[-1])
-    term = eye / math.factorial(16)
-    phis = []
-    for k in range(15, -1, -1):
-        term = z @ term + eye / math.factorial(k)
-        phis.append(term)
-    p = half = phis[:-5:-1]
-    for _ in range(squarings):
-        half = p
-        e = p[0]
-        p = [e @ e, (e @ p[1] + p[1]) / 2, (e @ p[2] + p[1] + p[2]) / 4]
-        p.append((e @ half[3] + half[1] / 2 + half[2] + half[3]) / 8)
-    return [half, p]
+def _sizes(initial: Array, equilibrium: Array | None) -> Array:
+    """A power of two near each species' size, so that scaling by it rounds nothing."""
+    sizes = np.abs(initial).max(axis=(1, 2))
+    if equilibrium is not None:
+        sizes = np.maximum(sizes, np.abs(equilibrium))
+    sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
+    return np.asarray(2.0 ** np.clip(np.round(np.log2(sizes)), -300, 300))
 
 
 class SpectralIntegrator:
-    """Follows `Integrator`."""
+    """Integrates a model with constant diffusion on a rectangle. It follows `Integrator`.
 
-    compile_seconds = 0.0
+    `periodic` is for (y, x), and the other edges let nothing through. `tolerance` is the error
+    aimed at in the final field, relative to its deviation from uniformity. `stops` ends with the
+    final time. `compile_seconds` is the time that went into compiling or loading kernels.
+    """
 
     def __init__(
         self,
@@ -60,100 +56,144 @@ class SpectralIntegrator:
         stops: Sequence[float],
         spare_threads: Callable[[], int],
     ) -> None:
-        n = len(model.species)
         self.time, self.steps, self.rejected_steps = 0.0, 0, 0
-        self._periodic, self._tolerance, self._end = periodic, tolerance, stops[-1]
-        self._parameters, self._rates = parameters, _compile(model, list(model.reactions))
-        self._field = np.array(initial, dtype=np.float64)
-        base = self._field.mean((1, 2)) if equilibrium is None else equilibrium
-        entries = [sympy.diff(f, s) for f in model.reactions for s in model.state_symbols]
-        entries += [entry for row in model.diffusion for entry in row]
-        with np.errstate(all="ignore"):
-            jacobian, diffusion = _compile(model, entries)(base, parameters).reshape(2, n, n)
-        self._base = np.reshape(base, (n, 1, 1))
-        self._jacobian = np.nan_to_num(jacobian, posinf=0, neginf=0)
-        ky, kx = (
-            (2 / dx * np.sin(np.pi * np.arange(m) / (m if wraps else 2 * m))) ** 2
-            for m, wraps in zip(initial.shape[1:], periodic, strict=True)
+        self._tolerance, self._spare_threads = tolerance, spare_threads
+        self._longest_step = stops[-1] / _FEWEST_STEPS
+        initial = np.asarray(initial, dtype=np.float64)
+        parameters = np.array(parameters, dtype=np.float64)
+        sizes = _sizes(initial, equilibrium)
+        # Measuring from one cell leaves a uniform species with no deviation at all.
+        offsets = (initial - initial[:, :1, :1]) / sizes[:, None, None]
+        modes = modes_of(offsets, periodic)
+        mean = initial[:, 0, 0] / sizes + modes[:, 0, 0]
+        modes[:, 0, 0] = 0
+        noisy, shape = is_noisy(modes), (initial.shape[1], initial.shape[2])
+        precision = Precision.of(single=noisy and tolerance >= _TIGHTEST_SINGLE_TOLERANCE)
+
+        started = time.perf_counter()
+        self._jacobian_at, diffusion_at = kinetics_of(model).jacobian, kinetics_of(model).diffusion
+        fourier_library(precision)
+        mode_library(precision, len(sizes))
+        reaction_library(model, precision)
+        self.compile_seconds = time.perf_counter() - started
+
+        self._units = sizes / sizes[:, None]
+        diffusion = diffusion_at(mean * sizes, parameters) * self._units
+        along_y, along_x = map(squared_wavenumbers, shape, (dx, dx), periodic)
+        self._system = System(
+            model, parameters, sizes, diffusion, (along_y, along_x), periodic, precision, Crew()
         )
-        squares, index = np.unique(ky[:, None] + kx, return_inverse=True)
-        self._index = index.reshape(initial.shape[1:])
-        self._linear = self._jacobian - squares[:, None, None] * diffusion
-        self._tables: dict[float, list[Array]] = {}
-        self._level = 12
-        self._modes = self._transform(self._field - self._base, scipy.fft.dct)
+        self._resolution = None
+        if noisy and Resolution.can_pay(shape) and not os.environ.get("FULL"):
+            at_rest = None if equilibrium is None else self._typical_jacobian(equilibrium[:, None])
+            self._resolution = Resolution(self._system, tolerance, at_rest)
+        self._reader = FieldReader(self._system)
+        self._workspace = Workspace(self._system, shape, mean, modes)
+        self._field: Numbers | None = None
+        self._in_use = (float(shape[0]), float(shape[1]))
+        self._contrast = float(np.min(offsets.std(axis=(1, 2))))
+        self._step = 0.0
         with np.errstate(all="ignore"):
-            self._slope = self._remainder(self._modes)[0]
+            self._proposed = self._first_step()
+        self.tables = 0
 
-    def _transform(self, values: Array, cosine: Any) -> Array:
-        for axis, wraps in zip((1, 2), self._periodic, strict=True):
-            if wraps:
-                waves = scipy.fft.fft(values, axis=axis, norm="ortho")
-                values = waves.real - waves.imag
-            else:
-                values = cosine(values, axis=axis, norm="ortho")
-        return values
+    def _typical_jacobian(self, states: Array) -> Array:
+        """The mean Jacobian of some states, leaving out those at which it has no value."""
+        jacobians = self._jacobian_at(states, self._system.parameters)
+        known = np.abs(jacobians) < 1e100
+        mean = np.where(known, jacobians, 0).sum(axis=2) / np.maximum(known.sum(axis=2), 1)
+        return np.asarray(mean * self._units)
 
-    def _remainder(self, modes: Array) -> tuple[Array, Array]:
-        deviation = self._transform(modes, scipy.fft.idct)
-        field = deviation + self._base
-        rest = self._rates(field, self._parameters) - np.tensordot(self._jacobian, deviation, 1)
-        return self._transform(rest, scipy.fft.dct), field
+    def _present_jacobian(self) -> Array:
+        return self._typical_jacobian(self._workspace.sample() * self._system.sizes[:, None])
 
-    def _table(self, h: float) -> list[Array]:
-        if h not in self._tables:
-            if len(self._tables) > 6:
-                del self._tables[next(iter(self._tables))]
-            q, p = _phi(h * self._linear)
-            matrices = [q[0], h / 2 * q[1], h * q[2], p[0], h * p[1], h * p[2], h * p[3]]
-            self._tables[h] = [m.transpose(1, 2, 0)[:, :, self._index] for m in matrices]
-        return self._tables[h]
+    def _first_step(self) -> float:
+        """Short beside the reactions. The error control finds what diffusion allows."""
+        rate = float(np.abs(self._present_jacobian()).sum(axis=1).max())
+        return min(self._longest_step, 0.1 / rate if rate else math.inf)
 
-    def _attempt(self, h: float) -> tuple[Array, Array, Array, float]:
-        def times(matrix: Array, vector: Array) -> Any:
-            return np.einsum("ijyx,jyx->iyx", matrix, vector)
+    def _regrid(self, shape: Shape) -> None:
+        old = self._workspace
+        if shape != old.shape:
+            self._workspace = Workspace(self._system, shape, old.mean, old.plain_modes())
+            self._step = 0.0
 
-        q0, q1, q2, p0, p1, p2, p3 = self._table(h)
-        n1 = self._slope
-        a = times(q0, self._modes) + times(q1, n1)
-        n2 = self._remainder(a)[0]
-        n3 = self._remainder(a + times(q2, n2 - n1))[0]
-        c = times(p0, self._modes) + times(p1, n1)
-        n4 = self._remainder(c + 2 * times(p2, n3 - n1))[0]
-        new = c + times(p2, 2 * (n2 + n3) - 3 * n1 - n4) + 4 * times(p3, n1 - n2 - n3 + n4)
-        slope, field = self._remainder(new)
-        error = np.sqrt((times(4 * p3 - p2, slope - n4) ** 2).mean((1, 2)))
-        scale = field.std((1, 2)) + 1e-9 * np.abs(field).max((1, 2)) + 1e-300
-        return new, slope, field, float((error / scale).max() / (0.1 * self._tolerance))
+    def _plan(self, remaining: float, *, review: bool) -> None:
+        """Choose the step. A review also looks again at the linear part and at the grid."""
+        step = control.fitted_step(self._step, self._proposed, remaining)
+        jacobian = self._workspace.jacobian
+        if review or step != self._step:
+            present = self._present_jacobian()
+            if self._resolution is not None:
+                self._regrid(self._resolution.choose(self._workspace.shape, self._in_use, present))
+            drift = step * np.abs(present - jacobian).max()
+            if step != self._step or drift > float(os.environ.get("DR", 0.3)):
+                self._step = step
+                self._workspace.prepare(step, present)
+                self.tables += 1
+
+    def _try_step(self) -> bool:
+        workspace = self._workspace
+        trial = workspace.attempt()
+        scales = control.error_scales(trial)
+        error = control.relative_error(trial, scales, self._tolerance)
+        self._proposed = min(control.proposed_step(self._step, error), self._longest_step)
+        self.last = (error, trial.pattern[:3,0]/scales[0][0], trial.uniform[:3,0]/scales[1][0])
+        if error > 1:
+            return False
+        if self._resolution is not None:
+            self._in_use = self._resolution.in_use(workspace.stage, scales[0])
+            if not self._resolution.holds(workspace.shape, self._in_use):
+                return False
+        workspace.accept()
+        self._contrast = float(np.min(trial.pattern[-1] / scales[1]))
+        return True
 
     def advance(self, until: float) -> None:
-        while True:
-            h = min(self._end / 2**self._level, until - self.time)
-            lands = h >= (until - self.time) * (1 - 1e-12)
-            with np.errstate(all="ignore"):
-                modes, slope, field, error = self._attempt(h)
-            if error <= 1:
-                break
-            self.rejected_steps += 1
-            self._level = math.floor(math.log2(self._end / h) + 1e-9) + 1
-            if self._level > 45:
-                raise Diverged(self.time)
-        self._modes, self._slope, self._field = modes, slope, field
-        self.time = until if lands else self.time + h
+        """Take one step, which ends before or exactly on `until`."""
+        remaining, review = until - self.time, self.steps % _STEPS_BETWEEN_REVIEWS == 0
+        if self._workspace.is_large:
+            self._system.crew.helpers = self._spare_threads()
+        with np.errstate(all="ignore"):
+            while True:
+                if self._proposed < _SHORTEST_STEP * max(self.time, 1e-6 * self._longest_step):
+                    raise Diverged(self.time)
+                self._plan(remaining, review=review)
+                if self._try_step():
+                    break
+                self.rejected_steps += 1
+                review = True
+        self.time = until if remaining < 1.5 * self._step else self.time + self._step
         self.steps += 1
-        if error < 0.04 and not lands:
-            self._level = max(self._level - 1, 5)
+        self._field = None
 
-    def field(self) -> Array:
+    def field(self) -> Numbers:
+        """The densities `[species, y, x]`, in single precision while that shows all there is."""
+        if self._field is None:
+            system = self._system
+            ordinary = np.abs(np.log2(system.sizes * np.abs(self._workspace.mean) + 1e-300)).max() < 60
+            single = system.precision.single and self._contrast > 0.5 and ordinary
+            self._field = self._reader.read(self._workspace, np.float32 if single else np.float64)
         return self._field
 
     def checkpoint(self) -> Checkpoint:
-        counts = np.array([self.time, self.steps, self.rejected_steps, self._level])
-        return {"counts": counts, "modes": self._modes}
+        workspace = self._workspace
+        numbers = [self.time, self._step, self._proposed, self._contrast, *self._in_use]
+        return {
+            "numbers": np.array(numbers),
+            "counts": np.array([self.steps, self.rejected_steps]),
+            "mean": workspace.mean.copy(),
+            "modes": workspace.plain_modes().copy(),
+            "jacobian": workspace.jacobian.copy(),
+        }
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        self.time = float(checkpoint["counts"][0])
-        self.steps, self.rejected_steps, self._level = map(int, checkpoint["counts"][1:])
-        self._modes = np.array(checkpoint["modes"])
+        numbers, modes = checkpoint["numbers"].tolist(), checkpoint["modes"]
+        self.time, self._step, self._proposed, self._contrast = numbers[:4]
+        self._in_use = (numbers[4], numbers[5])
+        self.steps, self.rejected_steps = checkpoint["counts"].tolist()
+        shape = (modes.shape[1], modes.shape[2])
+        self._workspace = Workspace(self._system, shape, checkpoint["mean"], modes)
         with np.errstate(all="ignore"):
-            self._slope, self._field = self._remainder(self._modes)
+            self._workspace.prepare(self._step, checkpoint["jacobian"])
+        self._field = None

@@ -18,10 +18,10 @@ from refugia.simulation.stencil.tableau import (
     stages_for,
 )
 
-_LOCAL_SHARE = 0.1
-"""A step may err by this times tolerance^(3/2), which makes the final error follow the tolerance."""
+_LOCAL_SHARE = 0.4
+"""A step may err by this times tolerance^(3/2). The final error then goes with the tolerance."""
 _SAFETY = 0.85
-_STEPS_BETWEEN_ESTIMATES = 40
+_STEPS_BETWEEN_ESTIMATES = 80
 _FEWEST_FORCED_STEPS = 1000
 _SHORTEST_STEP = 1e-14
 _LEAST_CONTRAST, _LEAST_FORCED_CONTRAST = 1e-8, 1e-4
@@ -92,8 +92,8 @@ class ChebyshevIntegrator:
         self._least_contrast = _LEAST_FORCED_CONTRAST if forced else _LEAST_CONTRAST
 
         self._state = system.layout.start.copy()
-        self._buffers = [self._state.copy(), self._state.copy()]
-        self._slope, self._new_slope = np.zeros_like(self._state), np.zeros_like(self._state)
+        self._slope = np.zeros_like(self._state)
+        self._ends = [self._state.copy(), self._state.copy(), self._slope.copy()]
         system.rates(self._slope, self._state, 0.0)
         self.time, self.steps, self.rejected_steps = 0.0, 0, 0
         self._estimate_stiffness()
@@ -121,25 +121,24 @@ class ChebyshevIntegrator:
         left = until - self.time
         h = left if left <= wanted else min(wanted, left / 2)
         stages = stages_for(h, self._fastest_rate)
-        arrival = until if h == left else self.time + h
-        error = self._try(h, stages, arrival)
+        error = self._try(h, stages)
         change = _SAFETY / max(error, 1e-9) ** (1 / 3)
         if error <= 1:
-            self._state, self._buffers[0] = self._buffers[0], self._state
-            self._slope, self._new_slope = self._new_slope, self._slope
-            self.time, self.steps = arrival, self.steps + 1
+            self._state, self._ends[0] = self._ends[0], self._state
+            self._slope, self._ends[2] = self._ends[2], self._slope
+            self.time = until if h == left else self.time + h
+            self.steps += 1
             # A step cut short by a stop says nothing against the longer one.
             self._h = max(h * min(change, 4.0), wanted if h < wanted and change > 1 else 0.0)
         else:
             self._recover(h, change)
 
-    def _try(self, h: float, stages: int, arrival: float) -> float:
+    def _try(self, h: float, stages: int) -> float:
         system, tableau = self._system, chebyshev_tableau(stages)
-        system.chebyshev_stages(self._buffers, self._state, self._slope, tableau, self.time, h)
-        system.rates(self._new_slope, self._buffers[0], arrival)
+        system.chebyshev_step(self._ends, (self._state, self._slope), tableau, self.time, h)
         error: float = system.call(
             _step_error,
-            *(self._state, self._buffers[0], self._slope, self._new_slope, h),
+            *(self._state, self._ends[0], self._slope, self._ends[2], h),
             *(system.layout.inside, self._scales, self._allowance, self._least_contrast),
             _ROUNDING * stages**3,
         )
@@ -149,7 +148,7 @@ class ChebyshevIntegrator:
         self.rejected_steps += 1
         self._h = h * max(change, 0.1)
         with np.errstate(all="ignore"):
-            self._stiffness.suspect(self._buffers[0] - self._state)
+            self._stiffness.suspect(self._ends[0] - self._state)
         self._estimate_stiffness()
 
     def field(self) -> Array:

@@ -32,10 +32,15 @@ class Layout:
         """The distance to the cell above. On a line it is 0: a cell is its own neighbour."""
         self.weighted = lattice.mask is not None or not edges.is_plain
         self.inside = self.padded(lattice.inside[None]).astype(np.uint8)[0]
-        self.ghosts = np.concatenate(
-            [self._ghosts(i, edges.y[i], edges.x[i]) for i in range(len(edges.x))], axis=1
-        ).astype(np.uint64)
-        """The flat indices of the ghost cells, and of the cells that they copy."""
+        pairs = np.hstack([self._ghosts(i, edges.y[i], edges.x[i]) for i in range(len(edges.x))])
+        source_rows = pairs[1] % self.slots // self._shape[1] - self._rim
+        order = np.argsort(source_rows, kind="stable")
+        self.ghosts = np.ascontiguousarray(pairs[:, order], dtype=np.uint64)
+        """The flat indices of the ghost cells, and of the cells that they copy, row by row."""
+        heights = np.arange(lattice.ny + 1)
+        first_slots = (heights + 1) * self.row if self._rim else [1, self.slots - 1]
+        self.rows = np.array([first_slots, source_rows[order].searchsorted(heights)], np.uint64)
+        """Where each row begins among the slots, and among the ghosts."""
         self.start, roles = self._start()
         self.faces = np.zeros((2, *roles.shape), dtype=np.uint8)
         """`[axis, species, slot]`: the weight of the face to the right of a cell, and above it."""

@@ -15,6 +15,7 @@ from refugia.simulation.stencil.system import LatticeSystem
 
 # Keeps the stream apart from that of an initial state with the same seed.
 _STREAM = 1
+_BLOCK = 1024
 
 
 @cache
@@ -37,12 +38,21 @@ def _disturb(
     multiplicative: bool,
 ) -> None:
     fresh = math.sqrt(1 - memory * memory)
+    pushes = np.empty(_BLOCK)
     for s in range(after.shape[0]):
         size = sizes[s]
-        for i in range(after.shape[1]):
-            push = memory * force[s, i] + fresh * quantiles[draws[s, i]]
-            force[s, i] = push
-            after[s, i] += size * push * inside[i] * (before[s, i] if multiplicative else 1.0)
+        # Look-ups have a loop of their own, so that the arithmetic can be vectorised.
+        for start in range(0, after.shape[1], _BLOCK):
+            block = slice(start, start + _BLOCK)
+            new, old, held = after[s, block], before[s, block], force[s, block]
+            bits, counted = draws[s, block], inside[block]
+            for i in range(len(new)):
+                pushes[i] = quantiles[bits[i]]
+            if memory:
+                for i in range(len(new)):
+                    pushes[i] = held[i] = memory * held[i] + fresh * pushes[i]
+            for i in range(len(new)):
+                new[i] += size * pushes[i] * counted[i] * (old[i] if multiplicative else 1.0)
 
 
 def strengths_of(noise: Noise, species: tuple[str, ...]) -> Array:

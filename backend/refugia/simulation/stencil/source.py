@@ -12,59 +12,73 @@ _NEIGHBOURS = {"e": "i + one", "w": "i - one", "n": "i + row", "s": "i - row"}
 _FACES = {"e": "0, {}, i", "w": "0, {}, i - one", "n": "1, {}, i", "s": "1, {}, i - row"}
 
 # Indices are unsigned, which spares the test for negative ones that stops vectorisation.
+# `stages` and `euler` take a band of rows through all their sweeps while it is in the cache, each
+# sweep one row behind the last, whose results it needs.
 _MODULE = """\
 import numba
 import numpy
 
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={{"contract", "nsz"}})
+inline = numba.njit(inline="always", error_model="numpy")
 
 
-@numba.njit(inline="always", error_model="numpy")
+@inline
 def ratio(above, below):
     return above / (below if below != 0.0 else 1e-150)
 
 
 @kernel
-def copy_ghosts(u, ghosts):
-    flat = u.reshape(-1)
-    for i in range(ghosts.shape[1]):
+def copy_ghosts(u, low, high, rows, ghosts):
+    flat = u.reshape(u.size)
+    for i in range(rows[1, low], rows[1, high]):
         flat[ghosts[0, i]] = flat[ghosts[1, i]]
 
 
 @kernel
-def rates(out, u, keep, h, levels, ghosts, maps, faces, inside, row, per_area):
+def rates(out, u, keep, h, levels, low, high, {where}):
 {rates}
-    copy_ghosts(out, ghosts)
+    copy_ghosts(out, low, high, rows, ghosts)
 
 
 @kernel
-def stage(out, u, start, slope, mu, nu, h, lag, levels, ghosts, maps, faces, inside, row, per_area):
+def stage(out, u, start, slope, mu, nu, h, lag, levels, low, high, {where}):
 {stage}
-    copy_ghosts(out, ghosts)
+    copy_ghosts(out, low, high, rows, ghosts)
 
 
 @kernel
-def stages(even, odd, start, slope, tableau, h, levels, ghosts, maps, faces, inside, row, per_area):
-    first = h * tableau[1, 2]
-    for s in range(start.shape[0]):
-        for i in range(start.shape[1]):
-            even[s, i] = start[s, i]
-            odd[s, i] = start[s, i] + first * slope[s, i]
-    for j in range(2, len(tableau)):
-        stage(
-            odd if j % 2 else even, even if j % 2 else odd, start, slope,
-            tableau[j, 0], tableau[j, 1], h * tableau[j, 2], h * tableau[j, 3],
-            levels[min(j - 1, len(levels) - 1)], ghosts, maps, faces, inside, row, per_area,
-        )
+def stages(even, odd, new_slope, start, slope, tableau, h, levels, band, {where}):
+    height, last = rows.shape[1] - 1, len(tableau)
+    for bottom in range(0, height + last, band):
+        for j in range(1, last + 1):
+            low, high = max(bottom - j, 0), min(bottom + band - j, height)
+            if low >= high:
+                continue
+            new, old = (odd, even) if j % 2 else (even, odd)
+            now = levels[min(j - 1, len(levels) - 1)]
+            if j == 1:
+                gain = h * tableau[1, 2]
+                for s in range(start.shape[0]):
+                    for i in range(rows[0, low], rows[0, high]):
+                        even[s, i] = start[s, i]
+                        odd[s, i] = start[s, i] + gain * slope[s, i]
+                copy_ghosts(odd, low, high, rows, ghosts)
+            elif j < last:
+                mu, nu, gain, lag = tableau[j, 0], tableau[j, 1], tableau[j, 2], tableau[j, 3]
+                stage(new, old, start, slope, mu, nu, h * gain, h * lag, now, low, high, {where})
+            else:
+                rates(new_slope, old, 0.0, 1.0, now, low, high, {where})
 
 
 @kernel
-def euler(even, odd, count, h, levels, ghosts, maps, faces, inside, row, per_area):
-    for j in range(count):
-        rates(
-            even if j % 2 else odd, odd if j % 2 else even, numpy.float64(1), h,
-            levels[min(j, len(levels) - 1)], ghosts, maps, faces, inside, row, per_area,
-        )
+def euler(even, odd, count, h, levels, band, {where}):
+    height = rows.shape[1] - 1
+    for bottom in range(0, height + count, band):
+        for j in range(count):
+            low, high = max(bottom - j, 0), min(bottom + band - j, height)
+            if low < high:
+                new, old = (even, odd) if j % 2 else (odd, even)
+                rates(new, old, 1.0, h, levels[min(j, len(levels) - 1)], low, high, {where})
 """
 
 
@@ -158,12 +172,13 @@ def kernel_source(model: Model, templates: tuple[sympy.Expr, ...], weighted: boo
     def loop(update: str, prepare: str = "") -> str:
         lines = ["one = numpy.uint64(1)"]
         lines += [f"{symbol} = levels[{symbol.name[1:]}]" for symbol in cell.levels]
-        lines.append("for i in range(row + one, numpy.uint64(u.shape[1]) - row - one):")
+        lines.append("for i in range(rows[0, low], rows[0, high]):")
         # All loads come before any store, so that the compiler may keep values in registers.
         work = [step.format(j=j) for step in (prepare, update) if step for j in cell.species]
         return "\n".join(f"    {line}" for line in [*lines, *(f"    {it}" for it in body + work)])
 
     return _MODULE.format(
+        where="rows, ghosts, maps, faces, inside, row, per_area",
         rates=loop("out[{j}, i] = keep * s{j} + h * r{j}"),
         stage=loop(
             "out[{j}, i] = y{j}",

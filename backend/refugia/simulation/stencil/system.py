@@ -12,6 +12,10 @@ from refugia.simulation.problem import Problem
 from refugia.simulation.stencil.layout import Layout
 from refugia.simulation.stencil.source import kernel_source
 
+_BAND_VALUES = 20_000
+_CACHED_VALUES = 100_000
+_ALL_ROWS = 2**40
+
 
 class LatticeSystem:
     """The rates of change of a problem's cells, on the buffers of its `layout`."""
@@ -21,8 +25,14 @@ class LatticeSystem:
         self._landscape = landscape = problem.landscape
         self._fixed_levels = landscape.levels_at(np.zeros(1))
         self._geometry = (
-            *(layout.ghosts, layout.maps, layout.faces, layout.inside),
+            *(layout.rows, layout.ghosts, layout.maps, layout.faces, layout.inside),
             *(np.uint64(layout.row), problem.lattice.dx**-2.0),
+        )
+        self._height = problem.lattice.ny
+        # A periodic bottom row needs the top one, so there each sweep must finish first.
+        banded = layout.start.size > _CACHED_VALUES and "periodic" not in problem.edges.y
+        self._band = (
+            max(4, _BAND_VALUES * self._height // layout.start.size) if banded else _ALL_ROWS
         )
         started = time.perf_counter()
         source = kernel_source(problem.model, tuple(landscape.templates), layout.weighted)
@@ -47,24 +57,29 @@ class LatticeSystem:
     def rates(self, out: Array, state: Array, now: float) -> None:
         """Put the rates of change of `state` in `out`."""
         levels = self._levels(now, 0.0, np.zeros(1))[0]
-        self.call(self._kernels.rates, out, state, 0.0, 1.0, levels, *self._geometry)
+        self.call(
+            self._kernels.rates, out, state, 0.0, 1.0, levels, 0, self._height, *self._geometry
+        )
 
-    def chebyshev_stages(
-        self, buffers: list[Array], state: Array, slope: Array, tableau: Array, now: float, h: float
+    def chebyshev_step(
+        self, ends: list[Array], starts: tuple[Array, Array], tableau: Array, now: float, h: float
     ) -> None:
-        """Take one step from `state`. The result is left in the first of the two buffers."""
+        """From a state and its slope, fill `ends` with the new state, scratch and the new slope."""
         levels = self._levels(now, h, tableau[:, 4])
-        self.call(self._kernels.stages, *buffers, state, slope, tableau, h, levels, *self._geometry)
+        self.call(
+            self._kernels.stages, *ends, *starts, tableau, h, levels, self._band, *self._geometry
+        )
         if len(tableau) % 2 == 0:
-            buffers.reverse()
+            ends[:2] = ends[1], ends[0]
 
     def euler_steps(self, buffers: list[Array], count: int, now: float, h: float) -> None:
         """Step the first buffer on. The second is left with the state one step before."""
         levels = self._levels(now, h, np.arange(count, dtype=np.float64))
-        self.call(self._kernels.euler, *buffers, count, h, levels, *self._geometry)
+        self.call(self._kernels.euler, *buffers, count, h, levels, self._band, *self._geometry)
         if count % 2:
             buffers.reverse()
 
     def copy_ghosts(self, state: Array) -> None:
         """Bring the rim up to date after a change that no kernel made."""
-        self.call(self._kernels.copy_ghosts, state, self.layout.ghosts)
+        layout = self.layout
+        self.call(self._kernels.copy_ghosts, state, 0, self._height, layout.rows, layout.ghosts)

@@ -99,9 +99,12 @@ export const api = {
   delete: (path, options) => json("DELETE", path, undefined, options),
   text: async (path, options) => (await send("GET", path, undefined, options)).text(),
   bytes: async (path, options) => (await send("GET", path, undefined, options)).arrayBuffer(),
-  upload(path, file, options) {
+  upload(path, file, { fields = {}, ...options } = {}) {
     const form = new FormData();
     form.append("file", file);
+    for (const [name, values] of Object.entries(fields)) {
+      for (const value of [values].flat()) form.append(name, value);
+    }
     return json("POST", path, form, options);
   },
 };

@@ -1,0 +1,93 @@
+"""Finds every branch of equilibria in a range, by following each from a seed."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from refugia.analysis.bifurcation.continuation import Curve, follow
+from refugia.analysis.bifurcation.coordinates import Face, Family, Point
+from refugia.analysis.bifurcation.expansion import critical_vectors
+from refugia.analysis.equilibria import find_equilibria
+from refugia.schema import Array
+
+MOST_BRANCHES = 300
+_PROJECTIONS = 96
+_NUDGE = 1e-4
+# Seeds sit at irrational fractions of the range, away from the round numbers where poles lie.
+_OFFSET = 0.381966
+
+
+class BranchSearch:
+    """The branches found so far. A seed that lies on one of them adds nothing."""
+
+    def __init__(self, family: Family, tick: Callable[[], None]) -> None:
+        self.family = family
+        self.curves: list[Curve] = []
+        self.continuum_values: list[float] = []
+        """The seed values at which equilibria form a line or a surface."""
+        self._tick = tick
+        self._states: list[Array] = []
+
+    def seed_values(self) -> list[float]:
+        """Values spread evenly over the range, and evenly over its orders of magnitude."""
+        family = self.family
+        count = 12 if len(family.model.species) <= 3 else 5
+        fractions = (np.arange(count) + _OFFSET) / count
+        even = family.low + fractions * (family.high - family.low)
+        coordinates = family.last - fractions * (family.last - family.first)
+        return [*even.tolist(), *map(family.value, coordinates), family.low, family.high]
+
+    def _grow(self, face: Face, position: Array | None) -> None:
+        if position is None or len(self.curves) >= MOST_BRANCHES:
+            return
+        siblings = (c for c in self.curves if np.array_equal(c.face.present, face.present))
+        if not any(curve.contains(position) for curve in siblings) and (
+            curve := follow(face, position, self._tick)
+        ):
+            self.curves.append(curve)
+
+    def seed_at(self, value: float) -> None:
+        """Follow each equilibrium that exists at one value of the parameter."""
+        found = find_equilibria(self.family.model, self.family.parameters(value))
+        if not all(found.isolated):
+            self.continuum_values.append(value)
+        for state, isolated in zip(found.states, found.isolated, strict=True):
+            self._states.append(state)
+            if isolated:
+                face = Face(self.family, state > 0)
+                self._grow(face, face.position(state, value))
+
+    def seed_between(self) -> None:
+        """Look for positive branches too short to hold a seed value, such as small closed loops.
+
+        With the parameter free, Newton's method is drawn to a loop however small it is.
+        """
+        family, size = self.family, len(self.family.model.species)
+        face, generator = Face(family, np.ones(size, dtype=bool)), np.random.default_rng(0)
+        known = np.array([np.ones(size), *self._states])
+        for attempt in range(_PROJECTIONS):
+            self._tick()
+            typical = np.array([generator.choice(column[column > 0]) for column in known.T])
+            state = typical * np.exp(generator.normal(scale=1.5, size=size))
+            fraction = (attempt + _OFFSET) / _PROJECTIONS
+            value = family.low + fraction * (family.high - family.low)
+            if attempt % 2:
+                value = family.value(family.first + fraction * (family.last - family.first))
+            self._grow(face, face.project(face.position(state, value)))
+
+    def seed_beside(self, crossing: Point) -> None:
+        """Step off a transcritical point to either side, onto the branch that crosses there."""
+        direction = neutral_direction(crossing)
+        for sign in (1, -1):
+            state = crossing.state + sign * _NUDGE * direction
+            if (state >= 0).all():
+                face = Face(self.family, state > 0)
+                self._grow(face, face.project(face.position(state, crossing.value)))
+
+
+def neutral_direction(point: Point) -> Array:
+    """The Jacobian's null vector, scaled to the state, and exactly zero where it is negligible."""
+    sizes = np.where(point.state > 0, point.state, point.state.max() or 1)
+    relative = critical_vectors(point.jacobian, 0)[0].real / sizes
+    relative /= abs(relative).max()
+    return np.where(abs(relative) > 1e-9, relative * sizes, 0)

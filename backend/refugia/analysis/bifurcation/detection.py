@@ -1,0 +1,155 @@
+"""Finds the places along a branch at which a mode becomes neutral.
+
+Each detector counts something that changes at a threshold: growing eigenvalues, or wavenumbers at
+which a mode is neutral. A change between two nodes is bisected. Two changes that cancel leave a dip
+in the detector's distance from a threshold, and such dips are searched as well.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, optimize
+
+from refugia.analysis.bifurcation.continuation import Curve
+from refugia.analysis.bifurcation.coordinates import Point
+from refugia.analysis.dispersion import usable
+from refugia.analysis.pencil import bialternate
+from refugia.schema import Array
+
+_Complex = NDArray[np.complex128]
+
+# Rounding splits a double root by about the square root of the machine precision.
+_SPLIT_ROOT = 1e-7
+_NEUTRAL = 1e-12
+_PLACE_TOLERANCE = 2e-12
+_MOST_CHANGES_IN_CHORD = 6
+_DIP = 0.05
+
+
+class Reading(NamedTuple):
+    """What a detector says of one point."""
+
+    tally: int
+    log_distance: float
+
+
+Detector = Callable[[Point], Reading | None]
+
+
+@dataclass(frozen=True)
+class Change:
+    """Two points, a rounding error apart, on which a detector's counts differ."""
+
+    place: float
+    before: Point
+    after: Point
+    tallies: tuple[int, int]
+
+
+def growing_modes(point: Point) -> Reading | None:
+    """Counts the eigenvalues that grow without diffusion. A neutral saddle changes nothing."""
+    if not usable(point.jacobian):
+        return None
+    values = np.linalg.eigvals(point.jacobian)
+    noise = _NEUTRAL * abs(values)
+    distance = np.log(abs(values.real) + noise + np.finfo(float).tiny).sum()
+    return Reading(int((values.real > noise).sum()), float(distance))
+
+
+def neutral_squares(point: Point, oscillating: bool) -> _Complex | None:
+    """The roots k^2, in the right half-plane, of the condition for a neutral mode.
+
+    A stationary mode is neutral where `J - k^2 D` is singular, and an oscillating one where two of
+    its eigenvalues add up to zero. Both are generalised eigenvalue problems, with no grid in k.
+    """
+    jacobian, diffusion = point.jacobian, point.diffusion
+    if not usable(jacobian) or not usable(diffusion):
+        return None
+    rate, spread = abs(jacobian.diagonal()).max(), abs(diffusion.diagonal()).max()
+    weights = abs(jacobian) / (rate or 1) + abs(diffusion) / (spread or 1)
+    scale = linalg.lapack.dgebal(weights, scale=1)[3]
+    jacobian, diffusion = (matrix * scale / scale[:, None] for matrix in (jacobian, diffusion))
+    if oscillating:
+        jacobian, diffusion = bialternate(jacobian), bialternate(diffusion)
+    real, imaginary, below, *_ = linalg.lapack.dggev(
+        jacobian, diffusion, compute_vl=0, compute_vr=0
+    )
+    finite = abs(below) > 1e-14 * abs(diffusion).max()
+    roots: _Complex = (real + 1j * imaginary)[finite] / below[finite]
+    return roots[roots.real > 0]
+
+
+def real_roots(roots: _Complex) -> Array:
+    """The roots that are real but for rounding, in increasing order."""
+    return np.sort(roots.real[abs(roots.imag) <= _SPLIT_ROOT * roots.real])
+
+
+def band_edges(oscillating: bool) -> Detector:
+    """Counts neutral wavenumbers. Two are born together where a band opens."""
+
+    def detect(point: Point) -> Reading | None:
+        roots = neutral_squares(point, oscillating)
+        if roots is None:
+            return None
+        edges = real_roots(roots)
+        pairs = roots[roots.imag > _SPLIT_ROOT * roots.real]
+        gaps = np.append(np.diff(edges) / (edges[1:] + edges[:-1]), pairs.imag / abs(pairs))
+        return Reading(len(edges), float(2 * np.log(gaps + _SPLIT_ROOT).sum()))
+
+    return detect
+
+
+def _search_dip(read: Callable[[float], Reading | None], chord: int, known: Reading) -> None:
+    """Probe a chord for its least distance, stopping at the first sign of a hidden change."""
+
+    def distance(fraction: Any) -> float:
+        reading = read(chord + float(fraction))
+        if reading is None or reading.tally != known.tally:
+            raise StopIteration
+        return float(np.exp(min(reading.log_distance - known.log_distance, 50)))
+
+    try:
+        optimize.minimize_scalar(distance, bounds=(0, 1), options={"xatol": 1e-7, "maxiter": 40})
+    except StopIteration:
+        return
+
+
+def _dipping_chords(curve: Curve, readings: list[Reading | None]) -> Iterator[tuple[int, Reading]]:
+    distances = np.array([np.nan if r is None else r.log_distance for r in readings])
+    padded = np.pad(distances, 1, constant_values=np.nan)
+    left, right = padded[:-2], padded[2:]
+    dips = (distances <= np.fmin(left, right)) & (distances < np.fmax(left, right) - _DIP)
+    # A dip in the last chord may leave both its ends equally high.
+    for end, inner, kind in ((0, 1, curve.ends[0]), (-1, -2, curve.ends[1])):
+        dips[end] = kind in ("range", "closed") and distances[end] <= distances[inner]
+    for chord in np.flatnonzero(dips[:-1] | dips[1:]).tolist():
+        start, end_reading = readings[chord], readings[chord + 1]
+        if start is not None and end_reading is not None and start.tally == end_reading.tally:
+            yield chord, start
+
+
+def changes(curve: Curve, detector: Detector) -> Iterator[Change]:
+    """Every place along a curve at which the detector's count changes."""
+    readings = [detector(point) for point in curve.points]
+    tallies = {float(place): r.tally for place, r in enumerate(readings) if r is not None}
+
+    def read(place: float) -> Reading | None:
+        if (reading := detector(curve.point(place))) is not None:
+            tallies[place] = reading.tally
+        return reading
+
+    for chord, known in _dipping_chords(curve, readings):
+        _search_dip(read, chord, known)
+    for start, end in pairwise(sorted(tallies)):
+        for _ in range(_MOST_CHANGES_IN_CHORD):
+            if tallies[start] == tallies[end]:
+                break
+            low, high = start, end
+            while high - low > _PLACE_TOLERANCE and (reading := read(middle := (low + high) / 2)):
+                low, high = (middle, high) if reading.tally == tallies[start] else (low, middle)
+            yield Change(low, curve.point(low), curve.point(high), (tallies[low], tallies[high]))
+            start = high

@@ -1,0 +1,109 @@
+"""Decides what kind of threshold, if any, lies where a detector's count changes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis.bifurcation.continuation import Curve
+from refugia.analysis.bifurcation.coordinates import Point
+from refugia.analysis.bifurcation.detection import (
+    Change,
+    band_edges,
+    changes,
+    growing_modes,
+    neutral_squares,
+    real_roots,
+)
+from refugia.analysis.bifurcation.expansion import critical_vectors
+from refugia.analysis.bifurcation.results import ThresholdKind
+from refugia.analysis.dispersion import usable, well_posed
+
+_DOUBLE_ROOT = 1e-3
+_SHORT_WAVE = 1e8
+
+
+@dataclass(frozen=True)
+class Event:
+    """A place on a curve where a count changes. With no kind, no mode is neutral there."""
+
+    place: float
+    point: Point
+    kind: ThresholdKind | None = None
+    k: float | None = 0.0
+    omega: float | None = 0.0
+
+
+def _uniform_event(curve: Curve, change: Change) -> Event | None:
+    """A fold, a transcritical or a Hopf point; or a jump; or None if it is rounding noise."""
+    chord = int(change.place)
+    points = [change.before, change.after, *curve.points[chord : chord + 2]]
+    if not all(usable(point.jacobian) for point in points):
+        return Event(change.place, change.before)
+    spectra = [np.linalg.eigvals(point.jacobian) for point in points]
+    rank = min(change.tallies)
+    before, after, *ends = (complex(values[np.argsort(-values.real)[rank]]) for values in spectra)
+    reach = max(abs(value.real) for value in ends)
+    fastest = max(abs(values).max() for values in spectra[2:])
+    if reach < 1e-14 * fastest or reach < 2e-12 * abs(before):
+        return None
+    # At a pole or a corner the eigenvalue changes sign without passing through zero.
+    if abs(before.real - after.real) > 1e-3 * reach + 1e-13 * fastest:
+        return Event(change.place, change.before)
+    if abs(before.imag) > 1e-9 * fastest and abs(change.tallies[0] - change.tallies[1]) > 1:
+        return Event(change.place, change.before, "hopf", omega=abs(before.imag))
+    turns = abs(curve.tangent(change.place)[-1]) < 1e-6 and not curve.crosses_another(change.place)
+    return Event(change.place, change.before, "fold" if turns else "transcritical")
+
+
+def _peak_frequency(point: Point, square: float, oscillating: bool) -> float | None:
+    """The frequency of a mode whose growth rate touches zero at this k^2, if there is one."""
+    operator = point.jacobian - square * point.diffusion
+    values = np.linalg.eigvals(operator)
+    candidates = values[values.imag > 0] if oscillating else values[values.imag == 0]
+    if not len(candidates):
+        return None
+    value = complex(candidates[np.argmin(abs(candidates.real))])
+    separation = np.sort(abs(values - value))[1]
+    shape, adjoint = critical_vectors(operator, value)
+    slope = square * (adjoint @ point.diffusion @ shape).real
+    # Opposite real eigenvalues, and a complex pair turning real, give double roots as well.
+    touches = abs(value.real) < 1e-6 * separation and abs(slope) < 1e-2 * separation
+    return value.imag if touches else None
+
+
+def _spatial_event(change: Change, oscillating: bool) -> Event:
+    point = change.before if change.tallies[0] > change.tallies[1] else change.after
+    kind: ThresholdKind = "wave" if oscillating else "turing"
+    roots = neutral_squares(point, oscillating)
+    if roots is None or not well_posed(point.diffusion[..., None])[0]:
+        return Event(change.place, point)
+    edges = real_roots(roots)
+    if abs(change.tallies[0] - change.tallies[1]) > 1:
+        gaps = np.diff(edges) / edges[1:]
+        for pair in np.argsort(gaps)[: (gaps < _DOUBLE_ROOT).sum()]:
+            square = float(edges[pair : pair + 2].mean())
+            if (omega := _peak_frequency(point, square, oscillating)) is not None:
+                return Event(change.place, point, kind, math.sqrt(square), omega)
+    diffusivities = abs(np.linalg.eigvals(point.diffusion))
+    typical = abs(np.linalg.eigvals(point.jacobian)).max() / diffusivities.max()
+    if diffusivities.min() < 1e-14 * diffusivities.max() and edges.max() > _SHORT_WAVE * typical:
+        # Beside a species that does not diffuse, a band can come in from infinite k.
+        values = np.linalg.eigvals(point.jacobian - _SHORT_WAVE * typical * point.diffusion)
+        omega = abs(values[np.argmin(abs(values.real))].imag)
+        if (omega > 0) == oscillating:
+            return Event(change.place, point, kind, None, float(omega))
+    return Event(change.place, point)
+
+
+def events_on(curve: Curve) -> Iterator[Event]:
+    """Every event on a curve, in no particular order."""
+    for change in changes(curve, growing_modes):
+        if event := _uniform_event(curve, change):
+            yield event
+    size = len(curve.face.present)
+    # A Turing point needs two species, and a wave point three.
+    for oscillating in (False, True)[: size - 1]:
+        for change in changes(curve, band_edges(oscillating)):
+            yield _spatial_event(change, oscillating)

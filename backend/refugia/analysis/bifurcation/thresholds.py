@@ -1,0 +1,282 @@
+"""Follows every equilibrium along one parameter, and locates the thresholds on the way."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from refugia.analysis.bifurcation import wording
+from refugia.analysis.bifurcation.amplitude import amplitude_coefficients, predict_patterns
+from refugia.analysis.bifurcation.branches import MOST_BRANCHES, BranchSearch, neutral_direction
+from refugia.analysis.bifurcation.coordinates import Family, Point
+from refugia.analysis.bifurcation.expansion import Expansion, critical_vectors
+from refugia.analysis.bifurcation.lyapunov import hopf_cycle
+from refugia.analysis.bifurcation.neutral_modes import Event
+from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Extreme, Threshold
+from refugia.analysis.bifurcation.survey import UNDEFINED, Survey, survey, turning_points
+from refugia.analysis.dispersion import check_well_posed, usable, well_posed
+from refugia.errors import InputError
+from refugia.models.model import Model
+from refugia.schema import Array, Caution, Progress, no_progress
+
+_NARROWEST_RANGE = 1e-7
+_LARGEST_VALUE = 1e30
+_SEEDING_SHARE = 0.6
+
+
+def checked_family(
+    model: Model, vary: str, span: Sequence[float], parameters: Mapping[str, float] | None
+) -> Family:
+    """The family that a request describes, or an `InputError` that names what is wrong."""
+    index = model.parameter_index(vary, "vary")
+    if len(span) != 2 or not span[0] < span[1]:
+        raise InputError("Give the range as two different values, the lower first.", "range")
+    low, high = map(float, span)
+    varied, size = model.parameters[index], max(abs(low), abs(high))
+    # An end that the parameter may only approach, such as a refuge of 1, is a natural limit.
+    bounds = {"exclusive_minimum": False, "exclusive_maximum": False}
+    for end in (low, high):
+        if not varied.model_copy(update=bounds).allows(end):
+            varied.check(end, "range")
+    if not 1 / _LARGEST_VALUE < size < _LARGEST_VALUE:
+        raise InputError(
+            "Give a range of a size between 1e-30 and 1e30; rescale if need be.", "range"
+        )
+    if high - low < _NARROWEST_RANGE * size:
+        raise InputError("The ends of the range agree to seven digits. Widen it.", "range")
+    vector = model.parameter_vector({**(parameters or {}), varied.name: (low + high) / 2})
+    family = Family(model, vector, index, low, high)
+    if model.has_constant_diffusion:
+        trials = [family.parameters(value) for value in np.linspace(low, high, 64)]
+        matrices = family.kinetics.diffusion(np.ones(len(model.species)), np.transpose(trials))
+        if not well_posed(matrices).any():
+            check_well_posed(matrices)
+    return family
+
+
+def _named(family: Family, state: Array) -> dict[str, float]:
+    return dict(zip(family.model.species, state.tolist(), strict=True))
+
+
+def _is_pitchfork(expansion: Expansion, point: Point) -> bool:
+    """Whether the quadratic term, which a plain exchange of stability needs, vanishes."""
+    direction, adjoint = neutral_direction(point), critical_vectors(point.jacobian, 0)[1]
+    mode = (direction, 0j)
+    quadratic = abs(adjoint @ expansion.interaction(mode, mode))
+    return bool(quadratic <= 1e-6 * abs(adjoint @ expansion.interaction(mode, mode, mode)))
+
+
+def _threshold(family: Family, event: Event, regimes: tuple[str, str], branch: int) -> Threshold:
+    assert event.kind is not None
+    point, vary = event.point, family.model.parameter_names[family.index]
+    threshold = Threshold(
+        kind=event.kind,
+        value=family.clip(point.value),
+        state=_named(family, point.state),
+        k=event.k,
+        omega=event.omega,
+        positive=bool(point.state.all()),
+        primary="stable" in regimes,
+        branch=branch,
+        regimes=regimes,
+        description="",
+    )
+    expansion, remark = Expansion(family.model, point.state, family.parameters(point.value)), ""
+    if event.kind == "turing" and event.k:
+        threshold.amplitude = amplitude = amplitude_coefficients(expansion, family.index, event.k)
+        remark = "It has no amplitude equations: the model is not smooth, or two modes resonate."
+        if amplitude:
+            density = threshold.state[amplitude.species]
+            threshold.prediction = predict_patterns(
+                amplitude, vary, threshold.value, density, threshold.primary
+            )
+            remark = threshold.prediction.message
+    elif event.kind == "hopf" and event.omega:
+        threshold.cycle = hopf_cycle(expansion, family.index, event.omega)
+        remark = threshold.cycle.message if threshold.cycle else ""
+    elif event.kind == "transcritical":
+        invaders = neutral_direction(point)[point.state == 0]
+        threshold.positive = bool((invaders > 0).all() or (invaders < 0).all())
+        if _is_pitchfork(expansion, point):
+            remark = "The quadratic term vanishes, so this is a pitchfork or a degenerate crossing."
+    threshold.description = wording.describe(threshold, vary, remark)
+    return threshold
+
+
+def _is_repeat(threshold: Threshold, other: Threshold, width: float) -> bool:
+    """Whether two branches report one crossing."""
+    return (
+        threshold.kind == other.kind
+        and threshold.branch != other.branch
+        and math.isclose(threshold.value, other.value, rel_tol=1e-7, abs_tol=1e-12 * width)
+        and math.isclose(threshold.k or 0, other.k or 0, rel_tol=1e-5)
+        and np.allclose([*threshold.state.values()], [*other.state.values()], rtol=1e-5, atol=0)
+    )
+
+
+def _thresholds(family: Family, surveys: Sequence[Survey]) -> list[Threshold]:
+    kept: list[Threshold] = []
+    for branch, surveyed in enumerate(surveys):
+        for event, regimes in surveyed.events:
+            if event.kind is None:
+                continue
+            threshold = _threshold(family, event, regimes, branch)
+            repeats = [old for old in kept if _is_repeat(threshold, old, family.high - family.low)]
+            if not repeats:
+                kept.append(threshold)
+            elif threshold.primary and not repeats[0].primary:
+                kept[kept.index(repeats[0])] = threshold
+    return sorted(kept, key=lambda threshold: (not threshold.positive, threshold.value))
+
+
+def _branch(family: Family, surveyed: Survey) -> Branch:
+    states = np.array([point.state for point in surveyed.points])
+    return Branch(
+        positive=bool(surveyed.curve.face.present.all()),
+        values=[family.clip(point.value) for point in surveyed.points],
+        states=dict(zip(family.model.species, states.T.tolist(), strict=True)),
+        regimes=surveyed.regimes,
+        ends=surveyed.curve.ends,
+    )
+
+
+def _axis_ranges(family: Family, branches: Sequence[Branch]) -> dict[str, tuple[float, float]]:
+    tops = dict.fromkeys(family.model.species, 0.0)
+    for branch in branches:
+        values, shown = np.array(branch.values), np.ones(len(branch.values), dtype=bool)
+        for index, end in zip((0, -1), branch.ends, strict=True):
+            if end == "infinity":
+                shown &= abs(values - values[index]) >= 0.05 * np.ptp(values)
+        for name, densities in branch.states.items():
+            tops[name] = float(np.array(densities)[shown].max(initial=tops[name]))
+    return {name: (0.0, 1.05 * top or 1.0) for name, top in tops.items()}
+
+
+def _cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list[Caution]:
+    family, found = search.family, {}
+    poles = wording.poles(family)
+
+    def at(values: Sequence[float]) -> str:
+        return (
+            f"{vary} = {wording.listed([*dict.fromkeys(f'{v:.6g}' for v in sorted(values))][:6])}"
+        )
+
+    def off_poles(values: Sequence[float]) -> list[float]:
+        near = 1e-6 * (family.high - family.low)
+        return [value for value in values if all(abs(value - pole) > near for pole in poles)]
+
+    if poles:
+        found["pole"] = (
+            f"The equations have a pole at {at(poles)}, where they divide by zero. "
+            "A change of stability there is not a threshold."
+        )
+    if len(search.continuum_values) > len(search.seed_values()) / 2:
+        found["line-of-equilibria"] = (
+            "Some equilibria form a line, as when mass is conserved, and those are not followed. "
+            "Replace one species by a fixed total minus the others."
+        )
+    jumps = [
+        event.point.value
+        for surveyed in surveys
+        for event, sides in surveyed.events
+        if event.kind is None and sides.count("stable") == 1 and UNDEFINED not in sides
+    ]
+    if jumps := off_poles(jumps):
+        found["jump"] = (
+            f"Stability changes at {at(jumps)} with no simple threshold, as it does where min, "
+            "max or abs switches. Analyse a point on each side."
+        )
+    stops = [
+        surveyed.points[index].value
+        for surveyed in surveys
+        for index, end in zip((0, -1), surveyed.curve.ends, strict=True)
+        if end == "singular"
+    ]
+    if stops := off_poles(stops):
+        found["branch-stops"] = (
+            f"A branch could not be followed past {at(stops)}, where the equations are singular "
+            "or have a corner. A threshold exactly there is not listed."
+        )
+    ill_posed = [
+        point.value
+        for surveyed in surveys
+        for point, regime in zip(surveyed.points, surveyed.regimes, strict=True)
+        if regime == UNDEFINED and usable(point.jacobian) and point.state.all()
+    ]
+    if ill_posed := off_poles(ill_posed):
+        found["ill-posed"] = (
+            f"For {vary} between about {min(ill_posed):.4g} and {max(ill_posed):.4g}, the diffusion "
+            "matrix makes the problem ill-posed, so no regime is given there."
+        )
+    if len(search.curves) >= MOST_BRANCHES:
+        found["too-many-branches"] = (
+            f"Only the first {MOST_BRANCHES} branches were followed. Narrow the range."
+        )
+    return [Caution(code=code, message=message) for code, message in found.items()]
+
+
+def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[Survey]]:
+    done = 0.0
+    search = BranchSearch(family, lambda: progress(done))
+    values = search.seed_values()
+    for count, value in enumerate(values):
+        progress(done := _SEEDING_SHARE * count / len(values))
+        search.seed_at(value)
+    search.seed_between()
+    surveys = []
+    # The list grows while it is read, since a crossing may lead to a new branch.
+    for count, curve in enumerate(search.curves):
+        share = _SEEDING_SHARE + (1 - _SEEDING_SHARE) * count / len(search.curves)
+        progress(done := max(done, share))
+        surveys.append(survey(curve))
+        for event, _ in surveys[-1].events:
+            if event.kind == "transcritical":
+                search.seed_beside(event.point)
+    return search, sorted(surveys, key=lambda surveyed: -surveyed.curve.face.present.sum())
+
+
+def find_thresholds(
+    model: Model,
+    vary: str,
+    span: Sequence[float],
+    parameters: Mapping[str, float] | None = None,
+    *,
+    progress: Progress = no_progress,
+) -> BifurcationDiagram:
+    """Follow every non-negative equilibrium as `vary` runs over `span = (low, high)`.
+
+    Turing, Hopf, wave, fold and transcritical points are located to a relative 1e-8 or better.
+    """
+    family = checked_family(model, vary, span, parameters)
+    vary = model.parameter_names[family.index]
+    # Trial points may overflow or hit a pole. Every value that is kept is checked.
+    with np.errstate(all="ignore"):
+        search, surveys = _explore(family, progress)
+        thresholds = _thresholds(family, surveys)
+        extremes = [
+            Extreme(
+                species=model.species[species],
+                kind="maximum" if is_peak else "minimum",
+                value=family.clip(point.value),
+                state=_named(family, point.state),
+                branch=branch,
+            )
+            for branch, surveyed in enumerate(surveys)
+            for species, is_peak, point in turning_points(surveyed.curve)
+        ]
+        warnings = _cautions(search, surveys, vary)
+    branches = [_branch(family, surveyed) for surveyed in surveys]
+    notes = [w.message for w in warnings if w.code in ("pole", "line-of-equilibria", "jump")]
+    if branches or not search.continuum_values:
+        notes.insert(0, wording.summary(family, vary, branches, thresholds))
+    return BifurcationDiagram(
+        species=list(model.species),
+        vary=vary,
+        range=(family.low, family.high),
+        summary=" ".join(notes),
+        thresholds=thresholds,
+        branches=branches,
+        extremes=extremes,
+        axis_ranges=_axis_ranges(family, branches),
+        warnings=warnings,
+    )

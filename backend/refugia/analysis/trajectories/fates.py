@@ -1,0 +1,71 @@
+"""Decides where a solution is heading, following it past its end time if that is needed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis.dispersion import usable
+from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.trajectories.cycles import PeriodicOrbit, approached_orbit
+from refugia.analysis.trajectories.orbit import Orbit
+from refugia.schema import Array
+
+_LOOK_AHEAD_STEPS = 25_000
+_LOOK_AHEAD_FACTOR = 256
+_STILL = 1e-7
+_CAPTURED = 5e-3
+
+
+@dataclass(frozen=True)
+class Rest:
+    """A state that a solution approaches, and its place among the known equilibria."""
+
+    state: Array
+    index: int | None
+
+
+def _attracts(orbit: Orbit, state: Array) -> bool:
+    """Whether an equilibrium is stable against the species that this solution holds."""
+    flow = orbit.flow
+    jacobian = kinetics_of(flow.model).clean_jacobian(state, flow.parameters)
+    block = jacobian[np.ix_(flow.moving, flow.moving)]
+    return bool(usable(block) and (np.linalg.eigvals(block).real < 0).all())
+
+
+def approached_rest(orbit: Orbit, equilibria: Sequence[Array]) -> Rest | None:
+    """The state at which a run has come to rest, or into whose pull it has plainly fallen."""
+    flow, (times, positions) = orbit.flow, orbit.tail(0.5)
+    states = flow.states(positions)
+    if not len(flow.moving):
+        times, states = np.arange(2.0), np.array([orbit.states[-1]] * 2)
+    early = times <= (times[0] + times[-1]) / 2
+    if early.all():
+        return None
+    # A rare species that is still gaining will come back, however still the densities look.
+    recovering = len(flow.moving) and (positions[-1] - positions.min(axis=0)).max() > 1e-5
+    still = not recovering and (np.ptp(states, axis=0) < _STILL * flow.scales).all()
+    for index, state in enumerate(equilibria):
+        distances = (abs(states - state) / np.where(state > 0, state, flow.scales)).max(axis=1)
+        nearest = distances[~early].max()
+        closing = nearest < _CAPTURED and nearest < 0.7 * distances[early].max()
+        if (still and nearest < 1e-5) or (closing and _attracts(orbit, state)):
+            return Rest(state, index)
+    return Rest(states[-1], None) if still else None
+
+
+def destination(
+    orbit: Orbit, equilibria: Sequence[Array], natural_time: float, tick: Callable[[], None]
+) -> Rest | PeriodicOrbit | None:
+    """What a run approaches. It is extended, within a budget, until that is plain."""
+    last_step = len(orbit.times) + _LOOK_AHEAD_STEPS
+    horizon = max(orbit.times[-1] * 2, natural_time * _LOOK_AHEAD_FACTOR)
+    while orbit.halt in (None, "too-long"):
+        # Over a very short run anything looks still.
+        if orbit.times[-1] >= natural_time / 2 or orbit.halt:
+            found = approached_rest(orbit, equilibria) or approached_orbit(orbit, tick)
+            if found or orbit.halt or orbit.times[-1] >= horizon:
+                return found
+        until = max(2 * orbit.times[-1], natural_time)
+        orbit.extend(until, last_step - len(orbit.times), lambda time: tick())
+    return None

@@ -1,0 +1,113 @@
+"""The kinetics as a system for a stiff solver, in coordinates that keep rare species accurate.
+
+A species that cannot arise from nothing is followed by its logarithm. It may then fall to 1e-1000
+and recover at the right time, where a solver in plain densities would round it away or below zero.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import null_space
+
+from refugia.analysis.kinetics import kinetics_of
+from refugia.models.model import Model
+from refugia.schema import Array
+
+# Densities are held within exp(+-this) of their scale while rates are evaluated.
+_LARGEST_LOGARITHM = 140.0
+_RARE = 1e-6
+_REPELLING_RATE = 1e100
+
+
+class Flow:
+    """The motion of the species that are, or can become, present after one start."""
+
+    def __init__(self, model: Model, parameters: Array, scales: Array, start: Array) -> None:
+        self.model = model
+        self.parameters = parameters
+        self.scales = scales
+        self._kinetics = kinetics_of(model)
+        size = len(scales)
+        self._probes = scales * np.exp(np.random.default_rng(0).normal(size=(2 * size + 4, size)))
+        absent = start == 0
+        while (staying := absent & self._at_rest_without(absent)).sum() < absent.sum():
+            absent = staying
+        self.moving = np.flatnonzero(~absent)
+        self.self_renewing = np.array(
+            [self._at_rest_without(np.arange(size) == i)[i] for i in range(size)]
+        )
+        self.logarithmic = (self.self_renewing & (start > 0))[self.moving]
+        self._scales = scales[self.moving]
+        self._block = np.ix_(self.moving, self.moving)
+
+    def _at_rest_without(self, absent: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which rates vanish whenever these species are absent. A rate of 0/0 counts as none."""
+        rates = [self._kinetics.rates(u * ~absent, self.parameters) for u in self._probes]
+        return np.asarray(~(abs(np.array(rates)) > 0).any(axis=0))
+
+    def restarted(self, start: Array) -> "Flow":
+        return Flow(self.model, self.parameters, self.scales, start)
+
+    def position(self, state: Array) -> Array:
+        relative = state[self.moving] / self._scales
+        return np.where(self.logarithmic, np.log(relative), relative)
+
+    def states(self, positions: Array) -> Array:
+        """The densities at positions `[..., moving]`."""
+        states = np.zeros((*positions.shape[:-1], len(self.scales)))
+        relative = np.where(self.logarithmic, np.exp(positions), positions)
+        states[..., self.moving] = relative * self._scales
+        return states
+
+    def _local(self, position: Array) -> tuple[Array, Array]:
+        """The state, and the change of each density for a unit change of its coordinate."""
+        held = np.exp(np.minimum(np.maximum(position, -_LARGEST_LOGARITHM), _LARGEST_LOGARITHM))
+        units = np.where(self.logarithmic, held, 1) * self._scales
+        state = np.zeros(len(self.scales))
+        state[self.moving] = np.where(self.logarithmic, units, position * units)
+        return state, units
+
+    def velocity(self, time: float, position: Array) -> Array:
+        state, units = self._local(position)
+        velocity: Array = self._kinetics.rates(state, self.parameters)[self.moving] / units
+        if not np.isfinite(velocity.sum()):
+            # A trial step may dip below zero under a root. Past a pole, make the solver reject it.
+            rates = self._kinetics.rates(np.maximum(state, 0), self.parameters)[self.moving]
+            return np.where(np.isfinite(rates), rates / units, _REPELLING_RATE)
+        for slot in np.flatnonzero(units < _RARE * self._scales):
+            # Rounding ruins (1 - exp(-u)) / u for tiny u, but not the slope, which equals it.
+            whole, half = self._slopes(state, self.moving[slot])
+            if abs(whole - half) <= 1e-5 * abs(half):
+                velocity[slot] = half
+        return velocity
+
+    def _slopes(self, state: Array, species: int) -> tuple[float, float]:
+        """The derivative of a species' rate by its own density, there and at half that density."""
+        halved = state.copy()
+        halved[species] /= 2
+        whole, half = (self._kinetics.jacobian(u, self.parameters) for u in (state, halved))
+        return whole[species, species], half[species, species]
+
+    def jacobian(self, time: float, position: Array) -> Array:
+        state, units = self._local(position)
+        matrix = self._kinetics.jacobian(state, self.parameters)[self._block] * units
+        matrix = matrix / units[:, None] - np.diag(self.velocity(time, position) * self.logarithmic)
+        return np.where(np.isfinite(matrix), matrix, 0.0)
+
+    def dying_out(self, time: float, position: Array) -> NDArray[np.bool_]:
+        """Which species are about to reach zero in a finite time, as under a square root."""
+        dying = np.zeros(len(self.scales), dtype=bool)
+        if (rare := self.logarithmic & (position < np.log(_RARE))).any():
+            velocity = self.velocity(time, position)
+            quickening = self.jacobian(time, position).diagonal() > -1e-3 * velocity
+            dying[self.moving] = rare & quickening & (velocity * time < -1e8)
+        return dying
+
+    def conserved(self, position: Array) -> Array:
+        """The gradients, as rows, of the weighted totals that the kinetics keep constant."""
+        present = np.isin(np.arange(len(self.scales)), self.moving)
+        rates = [self._kinetics.rates(u * present, self.parameters) for u in self._probes]
+        samples = np.nan_to_num(rates, posinf=0, neginf=0)[:, self.moving]
+        sizes = abs(samples).max(axis=0)
+        sizes[sizes == 0] = 1
+        rows = null_space(samples / sizes, rcond=1e-11).T / sizes * self._local(position)[1]
+        return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))

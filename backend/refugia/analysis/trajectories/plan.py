@@ -1,0 +1,124 @@
+"""Checks a trajectory's starts and end time, and chooses those that were left open."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis.dispersion import usable
+from refugia.analysis.equilibria import find_equilibria
+from refugia.analysis.kinetics import kinetics_of
+from refugia.errors import InputError, unknown_name
+from refugia.models.model import Model
+from refugia.schema import Array
+
+Start = Mapping[str, float] | Sequence[float]
+"""A density for each species, by name or in the model's order."""
+
+MOST_STARTS = 20
+_MOST_DEFAULT_STARTS = 6
+_LARGEST = 1e30
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that is settled before integrating."""
+
+    parameters: Array
+    equilibria: list[Array]
+    isolated: list[bool]
+    starts: list[Array]
+    scales: Array
+    """A typical size of each species."""
+    t_end: float
+    natural_time: float
+    """About how long the kinetics take to show their behaviour."""
+
+
+def _checked_start(model: Model, start: Start, field: str) -> Array:
+    if isinstance(start, Mapping):
+        for name in start:
+            if name not in model.species:
+                raise unknown_name("species", name, model.species, f"{field}.{name}")
+        start = [start[name] for name in model.species if name in start]
+    if len(start) != len(model.species):
+        raise InputError(f"Give one density for each of: {', '.join(model.species)}.", field)
+    for name, density in zip(model.species, start, strict=True):
+        if not 0 <= density <= _LARGEST:
+            raise InputError(f"{name} = {density:g} is not valid. Give 0 to {_LARGEST:g}.", field)
+    return np.array(start, dtype=np.float64)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _default_starts(equilibria: Sequence[Array], size: int) -> list[Array]:
+    """Starts beside each positive equilibrium, and far out on several sides."""
+    positive = [state for state in equilibria if state.all()]
+    centre = np.max(positive or [np.zeros(size), *equilibria], axis=0)
+    centre = np.where(centre > 0, centre, centre.max() or 1)
+    # Unequal factors keep a start off any line of symmetry between the species.
+    uneven, alternating = 1 + np.arange(size) / 7, (-1.0) ** np.arange(size)
+    far = [centre * 1.8**alternating / uneven, centre * 0.3 / uneven, centre / 2**alternating]
+    near = [state * 1.1 ** (uneven * alternating) for state in positive[::-1]]
+    if len(positive) > 1:
+        far[1] = np.min(positive, axis=0) * 0.3 / uneven
+    starts = near[: _MOST_DEFAULT_STARTS - len(far)] + far
+    return [np.array([_rounded(density, 4) for density in start]) for start in starts]
+
+
+def _natural_time(model: Model, parameters: Array, states: Sequence[Array]) -> float:
+    """Long enough to settle or to grow, but for few enough turns to tell them apart."""
+    times = []
+    for state in states:
+        if not usable(jacobian := kinetics_of(model).clean_jacobian(state, parameters)):
+            continue
+        values = np.linalg.eigvals(jacobian)
+        for value in values[abs(values) > 1e-10 * abs(values).max()]:
+            settling = 15 / abs(value.real) if value.real else math.inf
+            turn = 2 * math.pi / abs(value.imag) if value.imag else math.inf
+            times.append(min(settling * (3 if value.real > 0 else 1), 30 * turn))
+    return _rounded(min(max(times, default=100.0), _LARGEST), 2)
+
+
+def make_plan(
+    model: Model,
+    parameters: Mapping[str, float] | None,
+    starts: Sequence[Start] | None,
+    t_end: float | None,
+) -> Plan:
+    """Settle a request, or raise an `InputError` that names what is wrong with it."""
+    vector, size = model.parameter_vector(parameters), len(model.species)
+    if t_end is not None and not 1 / _LARGEST <= t_end <= _LARGEST:
+        raise InputError("Give an end time between 1e-30 and 1e30, or leave it out.", "t_end")
+    if starts is not None and not 1 <= len(starts) <= MOST_STARTS:
+        raise InputError(f"Give 1 to {MOST_STARTS} starts, or leave them out.", "starts")
+    given = [_checked_start(model, start, f"starts.{i}") for i, start in enumerate(starts or [])]
+    rates = kinetics_of(model).rates
+    for index, start in enumerate(given):
+        if not np.isfinite(rates(start, vector)).all():
+            raise InputError(
+                "The equations have no value at this start, as when they divide by zero. "
+                "Move it a little, or check the parameters.",
+                f"starts.{index}",
+            )
+    found = find_equilibria(model, vector)
+    chosen = given or [
+        start
+        for start in _default_starts(found.states, size)
+        if np.isfinite(rates(start, vector)).all()
+    ]
+    if not chosen:
+        raise InputError(
+            "The equations have no value at these parameters, as when they divide by zero. "
+            "Change the parameters, or give a start at which they have one.",
+            "parameters",
+        )
+    positive = [state for state in found.states if state.all()]
+    scales = np.max(positive or [*found.states, *chosen], axis=0)
+    scales = np.where(scales > 0, scales, scales.max() or 1)
+    natural_time = _natural_time(model, vector, positive or found.states or chosen)
+    t_end = t_end or natural_time
+    return Plan(vector, found.states, found.isolated, chosen, scales, t_end, natural_time)

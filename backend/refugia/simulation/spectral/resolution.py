@@ -1,0 +1,97 @@
+"""Decides how many of the lattice's modes are worth carrying."""
+
+import math
+
+import numpy as np
+
+from refugia.schema import Array
+from refugia.simulation.spectral.native import Numbers
+from refugia.simulation.spectral.transforms import Shape, radices_of
+from refugia.simulation.spectral.workspace import System
+
+_FEWEST_MODES = 32
+_FEWEST_CELLS_WORTH_CUTTING = 64 * 64
+_SHARE_OF_TOLERANCE = 0.1
+_HEADROOM = 1.2
+_WORTHWHILE_SHARE = 0.6
+_WAVENUMBERS_TRIED = 24
+
+
+def is_noisy(modes: Array) -> bool:
+    """Whether nearly every mode is far above the rounding errors of single precision.
+
+    If not, as in a smooth or symmetric start, rounding would seed the modes that are missing.
+    """
+    energy = np.square(modes).sum(axis=0).ravel()
+    return bool(np.count_nonzero(energy > 1e-6 * energy.mean()) > 0.9 * energy.size)
+
+
+def _round_up(modes: float, limit: int) -> int:
+    """A quick length of transform, or the whole axis if that is hardly longer."""
+    unit = 16 if modes <= 128 else 32
+    length = max(_FEWEST_MODES, math.ceil(modes / unit) * unit)
+    while length < limit and max(radices_of(length) or [math.inf]) > 8:
+        length += unit
+    return length if length <= 0.9 * limit else limit
+
+
+class Resolution:
+    """Keeps the modes that are left out below a share of the tolerance."""
+
+    def __init__(self, system: System, tolerance: float, equilibrium_jacobian: Array | None) -> None:
+        self._system, self._negligible = system, _SHARE_OF_TOLERANCE * min(tolerance, 1e-2)
+        self._always = [] if equilibrium_jacobian is None else [equilibrium_jacobian]
+
+    @staticmethod
+    def can_pay(shape: Shape) -> bool:
+        return math.prod(shape) >= _FEWEST_CELLS_WORTH_CUTTING and min(shape) >= _FEWEST_MODES
+
+    def _reach(self, energy: Array) -> float:
+        """The mode at which a spectrum becomes negligible, if it falls off geometrically.
+
+        Every point of the tail gives its own guess, and the furthest counts. So the gaps between
+        the harmonics of a regular pattern do not pass for the spectrum's end.
+        """
+        tail = energy[::-1].cumsum()[::-1]
+        tail = np.minimum(tail[tail > self._negligible**2], 0.01)
+        guesses = np.arange(1, len(tail) + 1) / np.log(tail)
+        return 2 * math.log(self._negligible) * float(guesses.min(initial=0))
+
+    def in_use(self, strips: Numbers, scales: Array) -> tuple[float, float]:
+        """How many modes the state needs along y and x, given each species' scale of error."""
+        relative = strips * (1 / scales).astype(strips.dtype)[:, None, None, None]
+        energy = np.square(relative, out=relative).sum(axis=0)
+        rows, columns = np.einsum("bry->r", energy), np.einsum("bry->by", energy).ravel()
+        return self._reach(rows), self._reach(columns)
+
+    def _able_to_grow(self, jacobian: Array) -> list[int]:
+        """The modes that must stay however small they are, because they do not decay."""
+        along_y, along_x = self._system.squares
+        lowest, highest = min(along_y[1], along_x[1]), along_y[-1] + along_x[-1]
+        squares = np.geomspace(lowest, highest, _WAVENUMBERS_TRIED)
+        jacobians = np.array([jacobian, *self._always])[:, None]
+        matrices = jacobians - squares[:, None, None] * self._system.diffusion
+        growth = np.linalg.eigvals(matrices).real.max(axis=2)
+        # A narrow band can lie between the wavenumbers tried, but it still shows as a peak.
+        rising = np.diff(growth, prepend=np.inf) > 0
+        peaks = rising & ~np.roll(rising, -1, axis=1)
+        last = np.flatnonzero(((growth >= 0) | peaks).any(axis=0)).max(initial=-1)
+        cut = np.append(squares, np.inf)[last + 1]
+        return [int(np.searchsorted(axis, cut)) for axis in (along_y, along_x)]
+
+    def _holding(self, counts: list[float]) -> Shape:
+        ny, nx = (_round_up(n, limit) for n, limit in zip(counts, self._system.shape, strict=True))
+        return ny, nx
+
+    def holds(self, shape: Shape, in_use: tuple[float, float]) -> bool:
+        limits = self._system.shape
+        return all(n == m or used <= n for n, m, used in zip(shape, limits, in_use, strict=True))
+
+    def choose(self, shape: Shape, in_use: tuple[float, float], jacobian: Array) -> Shape:
+        """The grid to carry on with: the present one, unless it is too coarse or far too fine."""
+        growing = self._able_to_grow(jacobian)
+        needed = (max(in_use[0], growing[0]), max(in_use[1], growing[1]))
+        wanted = self._holding([_HEADROOM * count for count in needed])
+        if not self.holds(shape, needed):
+            return max(wanted[0], shape[0]), max(wanted[1], shape[1])
+        return wanted if math.prod(wanted) < _WORTHWHILE_SHARE * math.prod(shape) else shape

@@ -1,0 +1,101 @@
+"""Cancelling, the bin, and giving the space of deleted jobs back."""
+
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, delete, select, update
+
+from refugia.errors import InputError
+from refugia.store.columns import utc_now
+from refugia.store.database import Database
+from refugia.store.jobs import Job, family, read_job
+from refugia.store.tables import checkpoints, frames, job_requests, job_results, jobs
+
+NO_LEASE = {"lease": None, "lease_expires": None, "seconds_left": None}
+_JOBS_AT_ONCE = 20
+_PAGES_AT_ONCE = 4096
+
+
+def ended(status: str) -> dict[str, Any]:
+    """The columns of a job that ends now."""
+    return {"status": status, "phase": None, "finished_at": utc_now(), **NO_LEASE}
+
+
+def cancel_family(connection: Connection, job_id: str) -> None:
+    """End whatever is unfinished of a job and its descendants."""
+    unfinished = update(jobs).where(jobs.c.id.in_(family(job_id)), jobs.c.phase.is_not(None))
+    # A pass does not see children that are being added while it waits for their parent's row.
+    while connection.execute(unfinished.values(ended("cancelled"))).rowcount:
+        connection.execute(delete(checkpoints).where(checkpoints.c.job_id.in_(family(job_id))))
+
+
+def cancel_job(database: Database, job_id: str) -> Job | None:
+    """Cancel a job and its children at once. Their workers lose their leases, and stop."""
+    with database.write() as connection:
+        cancel_family(connection, job_id)
+        return read_job(connection, job_id)
+
+
+def _set_binned(database: Database, job_id: str, binned: bool) -> Job | None:
+    with database.write() as connection:
+        job = read_job(connection, job_id, lock=True)
+        if job is None or binned == (job.deleted_at is not None):
+            return job
+        if job.parent_id is not None:
+            raise InputError("This job is part of another. Delete or restore that one.", "id")
+        if binned:
+            cancel_family(connection, job_id)
+        whole = update(jobs).where(jobs.c.id.in_(family(job_id)))
+        connection.execute(whole.values(deleted_at=utc_now() if binned else None))
+        return read_job(connection, job_id)
+
+
+def move_to_bin(database: Database, job_id: str) -> Job | None:
+    """Put a job and its children in the bin, cancelling them if they are unfinished."""
+    return _set_binned(database, job_id, True)
+
+
+def restore_from_bin(database: Database, job_id: str) -> Job | None:
+    return _set_binned(database, job_id, False)
+
+
+def _erase(database: Database, *conditions: ColumnElement[bool]) -> int:
+    chosen = select(jobs.c.number).where(jobs.c.parent_id.is_(None), *conditions)
+    with database.read() as connection:
+        numbers = connection.scalars(chosen).all()
+    erased = 0
+    # Small transactions leave gaps for the workers' heartbeats.
+    for start in range(0, len(numbers), _JOBS_AT_ONCE):
+        batch = jobs.c.number.in_(numbers[start : start + _JOBS_AT_ONCE])
+        with database.write() as connection:
+            erased += connection.execute(delete(jobs).where(batch, *conditions)).rowcount
+    return erased
+
+
+def free_space(database: Database) -> None:
+    """Shrink a SQLite file. PostgreSQL reuses the space, and shrinks where it can."""
+    with database.read() as connection:
+        if database.file is None:
+            tables = ", ".join(table.name for table in (frames, job_results, job_requests))
+            connection.exec_driver_sql(f"VACUUM (SKIP_LOCKED) {tables}")
+            return
+        driver: Any = connection.connection.driver_connection
+        for _ in range(0, driver.execute("PRAGMA freelist_count").fetchone()[0], _PAGES_AT_ONCE):
+            # Only a script runs this pragma to its end.
+            driver.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
+        connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def empty_bin(database: Database, owner_id: str | None = None) -> int:
+    """Erase one member's binned jobs, or everyone's, and say how many there were."""
+    mine = [] if owner_id is None else [jobs.c.owner_id == owner_id]
+    erased = _erase(database, jobs.c.deleted_at.is_not(None), *mine)
+    if erased:
+        free_space(database)
+    return erased
+
+
+def purge_previews(database: Database, older_than_seconds: float) -> int:
+    """Erase old previews, ended or not. Later jobs reuse their space."""
+    oldest = utc_now() - timedelta(seconds=older_than_seconds)
+    return _erase(database, jobs.c.preview.is_(True), jobs.c.created_at < oldest)

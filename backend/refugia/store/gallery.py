@@ -1,0 +1,159 @@
+"""The gallery's search: filters, sorts, and pages by cursor."""
+
+import base64
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Connection, Select, and_, exists, func, or_, select
+
+from refugia.errors import InputError
+from refugia.store.database import Database
+from refugia.store.jobs import JOB_COLUMNS, Job, folded, job_from
+from refugia.store.tables import job_parameters, jobs
+
+Sort = Literal["newest", "oldest", "title", "stars"]
+JobSet = Select[Any]
+"""A query for one column of job ids, such as a member's stars or a collection."""
+
+_MOST_WORDS = 12
+_FEW_MATCHES = 5000
+_LEADING_COLUMN = {"title": jobs.c.title_key, "stars": jobs.c.stars}
+
+
+@dataclass(frozen=True)
+class ParameterRange:
+    """Values of a parameter from `low` to `high`, both included. None leaves an end open."""
+
+    name: str
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class JobQuery:
+    """Which jobs to list. Every filter that is given must hold."""
+
+    visible_to: str | None = None
+    """Leaves out other members' private jobs. None sees everything."""
+    text: str = ""
+    """Words that must all occur in the title, notes, tags, kind or model's name."""
+    model_id: str | None = None
+    kind: str | None = None
+    pattern_kind: str | None = None
+    owner_id: str | None = None
+    tags: Sequence[str] = ()
+    statuses: Sequence[str] = ()
+    after: datetime | None = None
+    before: datetime | None = None
+    parameters: Sequence[ParameterRange] = ()
+    derived_from: str | None = None
+    within: Sequence[JobSet] = ()
+    in_bin: bool = False
+    with_children: bool = False
+    sort: Sort = "newest"
+    cursor: str | None = None
+    limit: int = 50
+
+
+@dataclass(frozen=True)
+class JobPage:
+    items: list[Job]
+    next: str | None
+
+
+def _filters(query: JobQuery) -> Iterator[ColumnElement[bool]]:
+    # `IS NOT` keeps SQLite off the index of previews, which would cost it the order of the page.
+    yield jobs.c.preview.is_not(True) if query.with_children else jobs.c.listed.is_(True)
+    yield jobs.c.deleted_at.is_not(None) if query.in_bin else jobs.c.deleted_at.is_(None)
+    if query.visible_to is not None:
+        yield or_(~jobs.c.private, jobs.c.owner_id == query.visible_to)
+    for name in ("model_id", "kind", "pattern_kind", "owner_id", "derived_from"):
+        if (wanted := getattr(query, name)) is not None:
+            yield jobs.c[name] == wanted
+    if query.statuses:
+        yield jobs.c.status.in_(set(query.statuses))
+    if query.after is not None:
+        yield jobs.c.created_at >= query.after
+    if query.before is not None:
+        yield jobs.c.created_at < query.before
+    for tag in set(query.tags):
+        yield jobs.c.tag_text.contains(f"\n{folded(tag)}\n", autoescape=True)
+    for word in set(folded(query.text).split()):
+        yield jobs.c.search_text.contains(word, autoescape=True)
+    for ids in query.within:
+        yield jobs.c.id.in_(ids)
+
+
+def _in_range(connection: Connection, wanted: ParameterRange) -> ColumnElement[bool]:
+    rows = job_parameters.alias()
+    matches = select(rows.c.job_number).where(rows.c.name == wanted.name)
+    if wanted.low is not None:
+        matches = matches.where(rows.c.value >= wanted.low)
+    if wanted.high is not None:
+        matches = matches.where(rows.c.value <= wanted.high)
+    # Few matches are quickest to list outright, and many to look up job by job.
+    count = select(func.count()).select_from(matches.limit(_FEW_MATCHES).subquery())
+    if connection.execute(count).scalar_one() < _FEW_MATCHES:
+        return jobs.c.number.in_(matches)
+    return exists(matches.where(rows.c.job_number == jobs.c.number))
+
+
+def _write_cursor(sort: Sort, number: int, leading: str | int) -> str:
+    return base64.urlsafe_b64encode(json.dumps([sort, number, leading]).encode()).decode()
+
+
+def _after_cursor(sort: Sort, cursor: str) -> ColumnElement[bool]:
+    try:
+        its_sort, number, leading = json.loads(base64.urlsafe_b64decode(cursor))
+    except (ValueError, TypeError, RecursionError):
+        its_sort = number = leading = None
+    counts = [number] if sort == "title" and isinstance(leading, str) else [number, leading]
+    if its_sort != sort or not all(type(n) is int and 0 <= n < 2**31 for n in counts):
+        raise InputError(
+            "This cursor is not from a list with this sort. Start again without it.", "cursor"
+        )
+    beyond: ColumnElement[bool] = (
+        jobs.c.number > number if sort == "oldest" else jobs.c.number < number
+    )
+    if sort == "title":
+        title = str(leading)
+        return or_(jobs.c.title_key > title, and_(jobs.c.title_key == title, beyond))
+    if sort == "stars":
+        return or_(jobs.c.stars < leading, and_(jobs.c.stars == leading, beyond))
+    return beyond
+
+
+def _order(sort: Sort) -> list[ColumnElement[Any]]:
+    newest = jobs.c.number.desc()
+    orders: dict[Sort, list[ColumnElement[Any]]] = {
+        "newest": [newest],
+        "oldest": [jobs.c.number],
+        "title": [jobs.c.title_key, newest],
+        "stars": [jobs.c.stars.desc(), newest],
+    }
+    return orders[sort]
+
+
+def search_jobs(database: Database, query: JobQuery) -> JobPage:
+    """One page of jobs. Jobs added meanwhile neither repeat nor hide any on later pages."""
+    if max(len(folded(query.text).split()), len(query.tags), len(query.parameters)) > _MOST_WORDS:
+        raise InputError(f"Search for at most {_MOST_WORDS} words, tags or ranges at once.", "q")
+    conditions = list(_filters(query))
+    if query.cursor:
+        conditions.append(_after_cursor(query.sort, query.cursor))
+    order = _order(query.sort)
+    leading = _LEADING_COLUMN.get(query.sort, jobs.c.number)
+    with database.read() as connection:
+        conditions += [_in_range(connection, wanted) for wanted in query.parameters]
+        # Only the keys are sorted, and whole rows are read for the one page.
+        page = select(jobs.c.number).where(*conditions).order_by(*order).limit(query.limit + 1)
+        numbers = connection.scalars(page).all()
+        whole = select(*JOB_COLUMNS, jobs.c.number, leading.label("leading_key"))
+        rows = connection.execute(whole.where(jobs.c.number.in_(numbers)).order_by(*order)).all()
+    shown = rows[: query.limit]
+    more = shown and len(numbers) > query.limit
+    cursor = _write_cursor(query.sort, shown[-1].number, shown[-1].leading_key) if more else None
+    return JobPage([job_from(row) for row in shown], cursor)

@@ -1,0 +1,91 @@
+"""Which workers are alive, and the state of the queue, for health checks and admins."""
+
+import os
+import socket
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import and_, delete, func, select
+
+from refugia.store.columns import Clock, utc_now
+from refugia.store.database import Database
+from refugia.store.submissions import UNFINISHED_PHASES
+from refugia.store.tables import jobs, workers
+from refugia.version import VERSION
+
+
+@dataclass(frozen=True)
+class Worker:
+    """One process that runs jobs. An `express` one takes only short jobs."""
+
+    name: str
+    host: str
+    pid: int
+    express: bool
+    version: str
+    started_at: datetime
+    job_id: str | None
+
+
+@dataclass(frozen=True)
+class MemberQueue:
+    """A member's unfinished jobs, children included."""
+
+    owner_id: str | None
+    queued: int
+    running: int
+    oldest_queued_at: datetime | None
+
+
+def announce(database: Database, name: str, express: bool, for_seconds: float) -> None:
+    """Record that this process is a worker, and counts as alive for a while."""
+    row = database.insert(workers).values(
+        name=name,
+        host=socket.gethostname(),
+        pid=os.getpid(),
+        express=express,
+        version=VERSION,
+        started_at=utc_now(),
+        expires=Clock() + for_seconds,
+    )
+    renewed = {"expires": row.excluded.expires}
+    with database.write() as connection:
+        connection.execute(row.on_conflict_do_update(index_elements=["name"], set_=renewed))
+
+
+def forget_workers(database: Database, prefix: str) -> None:
+    """Remove the workers whose names start so, and any that have long been silent."""
+    gone = workers.c.name.startswith(prefix, autoescape=True) | (workers.c.expires < Clock() - 3600)
+    with database.write() as connection:
+        connection.execute(delete(workers).where(gone))
+
+
+def live_workers(database: Database) -> list[Worker]:
+    holds = and_(jobs.c.phase == "leased", jobs.c.worker == workers.c.name)
+    job_id = select(func.min(jobs.c.id)).where(holds).scalar_subquery()
+    columns = [column for column in workers.c if column is not workers.c.expires]
+    query = select(*columns, job_id).where(workers.c.expires > Clock()).order_by(workers.c.name)
+    with database.read() as connection:
+        return [Worker(*row) for row in connection.execute(query)]
+
+
+def member_queues(database: Database) -> list[MemberQueue]:
+    queued = jobs.c.status == "queued"
+    query = select(
+        jobs.c.owner_id,
+        func.count().filter(queued),
+        func.count().filter(~queued),
+        func.min(jobs.c.created_at).filter(queued),
+    )
+    query = query.where(jobs.c.phase.in_(UNFINISHED_PHASES)).group_by(jobs.c.owner_id)
+    with database.read() as connection:
+        return [MemberQueue(*row) for row in connection.execute(query)]
+
+
+def job_counts(database: Database) -> tuple[int, int]:
+    """How many listed jobs are in the gallery, and how many in the bin."""
+    binned = jobs.c.deleted_at.is_not(None)
+    query = select(func.count().filter(~binned), func.count().filter(binned)).where(jobs.c.listed)
+    with database.read() as connection:
+        kept, deleted = connection.execute(query).one()
+        return kept, deleted

@@ -1,0 +1,34 @@
+/** Models as the pages need them: typeset, with their species, parameters and presets. */
+
+import { api } from "./api.js";
+import { h, mathml, scrollable } from "./dom.js";
+
+export const modelPath = (id) => `/models/${encodeURIComponent(id)}`;
+
+/** The model that a request names: an id, or `{equations}`. */
+export function loadModel(reference, options) {
+  if (typeof reference === "string") return api.get(modelPath(reference), options);
+  return api.post("/models/parse", { equations: reference.equations }, options);
+}
+
+/** The equations as Refugia understood them. */
+export function equationsView({ typeset }) {
+  const lines = [...typeset.equations, ...typeset.helpers].flatMap((line) => mathml(line.mathml));
+  for (const line of lines) line.setAttribute("display", "block");
+  return scrollable("Equations", h("div.equations", lines));
+}
+
+/** Options for a select, with the catalog and the saved models in groups of their own. */
+export function modelOptions(models) {
+  const group = (label, members) =>
+    members.length > 0 &&
+    h(
+      "optgroup",
+      { label },
+      members.map(({ id, name }) => h("option", { value: id }, name)),
+    );
+  return [
+    group("Catalog", models.filter((model) => model.builtin)),
+    group("Saved", models.filter((model) => !model.builtin)),
+  ];
+}
