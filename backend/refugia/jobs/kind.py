@@ -34,6 +34,7 @@ class ChildOutcome:
     result: Mapping[str, Any] | None = None
     error: str | None = None
     job_id: str | None = None
+    thumbnail: bytes | None = field(default=None, repr=False)
 
 
 class RunContext(Protocol):

@@ -55,7 +55,12 @@ class _MemoryContext:
     def children(self) -> dict[str, ChildOutcome]:
         return {
             key: ChildOutcome(
-                key, "failed" if job.error else "succeeded", job.request, job.result, job.error
+                key,
+                "failed" if job.error else "succeeded",
+                job.request,
+                job.result,
+                job.error,
+                thumbnail=job.thumbnail,
             )
             for key, job in self.ended.items()
         }

@@ -1,6 +1,7 @@
 """Small pictures of results for the gallery, drawn with Pillow so that they cost milliseconds."""
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -56,3 +57,17 @@ def curves_thumbnail(curves: Sequence[tuple[Sequence[float], Sequence[float]]]) 
             path = [(x, side - y) for x, y in pixels.tolist()]
             draw.line(path, fill=_LINE_COLOURS[index % len(_LINE_COLOURS)], width=5, joint="curve")
     return _png(image.reduce(2))
+
+
+def tiles_thumbnail(pictures: Sequence[bytes | None], columns: int | None = None) -> bytes:
+    """Other thumbnails side by side: a grid from the bottom up, or else in reading order."""
+    across = columns or math.ceil(math.sqrt(len(pictures)))
+    rows = math.ceil(len(pictures) / across)
+    side = max(SIZE // max(across, rows), 4)
+    image = Image.new("RGB", (across * side, rows * side), "white")
+    for index, picture in enumerate(pictures):
+        if picture is not None:
+            row, column = divmod(index, across)
+            tile = Image.open(io.BytesIO(picture)).resize((side - 1, side - 1))
+            image.paste(tile, (column * side, (rows - 1 - row if columns else row) * side))
+    return _png(image)

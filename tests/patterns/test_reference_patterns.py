@@ -1,0 +1,16 @@
+import pytest
+
+from refugia.jobs.local import run_locally
+from tests.reference import PAPERS
+
+
+@pytest.mark.parametrize("case", PAPERS["patterns"], ids=lambda case: case["figure"])
+def test_each_figure_of_the_papers_gets_an_accepted_class(case):
+    request = {name: case[name] for name in ("model", "parameters", "t_end")}
+    grid = {"nx": 200, "ny": 200, "dx": case["dx"]}
+    options = {"grid": grid, "snapshots": [], "initial": {"seed": 1}}
+    job = run_locally({"kind": "simulation", **request, **options}, cores=1)
+    assert job.result["pattern"]["kind"] in case["kinds"]
+    prey = job.frames[-1][0]
+    assert prey.mean() == pytest.approx(case["prey"]["mean"], rel=0.03)
+    assert prey.std() == pytest.approx(case["prey"]["std"], rel=0.05, abs=1e-4)
