@@ -5,6 +5,7 @@ from refugia.analysis.bifurcation.thresholds import find_thresholds
 from refugia.analysis.dispersion import check_well_posed
 from refugia.analysis.equilibria import Equilibria, find_equilibria
 from refugia.analysis.family import compare_dispersions
+from refugia.analysis.maps.regime_map import compute_map
 from refugia.analysis.maps.results import Axis, RegimeMap
 from refugia.analysis.point import analyze
 from refugia.analysis.regimes import Regime
@@ -26,6 +27,7 @@ __all__ = [
     "analyze",
     "check_well_posed",
     "compare_dispersions",
+    "compute_map",
     "compute_trajectories",
     "find_equilibria",
     "find_thresholds",

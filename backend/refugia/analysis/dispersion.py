@@ -101,7 +101,8 @@ def count_growing(jacobian: Array) -> Counts:
     return np.asarray((pencil.real_parts(_batch_first(jacobian)) > 0).sum(axis=1))
 
 
-def _family(jacobian: Array, diffusion: Array) -> two_species.Invariants | pencil.Pencil:
+def family_of(jacobian: Array, diffusion: Array) -> two_species.Invariants | pencil.Pencil:
+    """The matrices `J - q D` of each pair, in the form that suits the number of species."""
     if len(jacobian) == 2:
         return two_species.Invariants.of(jacobian, diffusion)
     return pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
@@ -109,12 +110,12 @@ def _family(jacobian: Array, diffusion: Array) -> two_species.Invariants | penci
 
 def instabilities(jacobian: Array, diffusion: Array) -> Instabilities:
     """Which instabilities each pair has. This is cheaper than `classify`."""
-    return _family(jacobian, diffusion).instabilities()
+    return family_of(jacobian, diffusion).instabilities()
 
 
 def classify(jacobian: Array, diffusion: Array) -> tuple[Counts, Instabilities, FastestModes]:
     """Each pair's position in `REGIMES`, and the findings behind it."""
-    family = _family(jacobian, diffusion)
+    family = family_of(jacobian, diffusion)
     found, fastest = family.instabilities(), family.fastest()
     return regime_codes(found, fastest), found, fastest
 

@@ -153,6 +153,31 @@ class Kinetics:
         return Compiled(self.model, entries, (n, n + 1))
 
     @cached_property
+    def relative_system(self) -> Compiled:
+        """`[n, n + 1]`: the equations for Newton's relative step from a positive state.
+
+        Rates are per capita where they can be, which removes their trivial root at zero.
+        """
+        symbols, entries = self.model.state_symbols, []
+        for rate, own, divided in zip(self.model.reactions, symbols, self.per_capita, strict=True):
+            terms = sympy.Add.make_args(rate)
+            equation = sympy.Add(*(term / own for term in terms)) if divided else rate
+            entries += [*(u * derivative(equation, u) for u in symbols), -equation]
+        return Compiled(self.model, entries, (self.size, self.size + 1))
+
+    @cached_property
+    def divisors(self) -> Compiled:
+        """The divisors that hold only parameters. Where one changes sign, the model has a pole."""
+        entries = [*self.model.reactions, *(entry for row in self.model.diffusion for entry in row)]
+        found = {
+            power.base
+            for entry in entries
+            for power in entry.atoms(sympy.Pow)
+            if power.exp.is_negative and power.base.free_symbols.isdisjoint(self.model.state_symbols)
+        }
+        return Compiled(self.model, sorted(found, key=sympy.default_sort_key), (len(found),))
+
+    @cached_property
     def rate_sizes(self) -> Compiled:
         """The size of the terms in each rate, against which a residual is small or not."""
         return Compiled(self.model, [_term_size(f) for f in self.model.reactions], (self.size,))

@@ -80,6 +80,13 @@ def _roots(constant: Array, slope: Array, typical: Array) -> Spectrum:
         return np.asarray(shift[:, None] + 1 / eigenvalues(quotient))
 
 
+def singular_points(jacobian: Array, diffusion: Array) -> Array:
+    """The real q at which `J - q D` is singular, as `[batch, root]` padded with NaN."""
+    family = Pencil(jacobian, diffusion)
+    roots = _roots(jacobian, diffusion, np.sqrt(family.q_low * family.q_high))
+    return np.where(np.abs(roots.imag) <= 1e-6 * np.abs(roots.real), roots.real, np.nan)
+
+
 class Pencil:
     """The family `J - q D` for a batch of well-posed pairs."""
 

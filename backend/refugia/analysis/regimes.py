@@ -51,3 +51,9 @@ def regime_codes(found: Instabilities, fastest: FastestModes) -> Counts:
 def preference(growing: Counts) -> Counts:
     """The rank of an equilibrium, lowest first: stable without diffusion, then not a saddle."""
     return (growing > 0) + (growing & 1)
+
+
+def order_key(states: Array) -> Array:
+    """Orders positive states `[species, ...]` by the first species, and near ties by the next."""
+    weights = np.array([1.0, 1e-8, *[1e-11] * len(states)])[: len(states)]
+    return np.asarray(np.tensordot(weights, np.log(states), axes=1))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from itertools import product
 
+import numpy as np
+
 from refugia.analysis.equilibria.search import BOX, search
 from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
@@ -26,3 +28,12 @@ def find_equilibria(model: Model, parameters: Array, *, near: Array | None = Non
     found = search(kinetics_of(model), parameters, faces)
     found.sort(key=lambda item: (int((item[0] > 0).sum()), *item[0]))
     return Equilibria([state for state, _ in found], [flag for _, flag in found], BOX)
+
+
+def positive_equilibria(model: Model, parameters: Array) -> Array:
+    found = search(kinetics_of(model), parameters, [(True,) * len(model.species)])
+    return np.array([state for state, _ in found]).reshape(-1, len(model.species)).T
+
+
+def has_positive_continuum(model: Model, parameters: Array) -> bool:
+    return False

@@ -21,6 +21,8 @@ SAME = 1e-7
 _LAST_STEP = 1e-9
 _RESIDUAL = 1e-12
 _LARGEST_FACTOR = 10.0
+_CONTRACTION = 0.7
+"""Even at a fold, each of Newton's steps is only half of the last."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,11 @@ def _solve(system: Array) -> Array:
     n = len(system)
     if n == 2:
         (a, b, f), (c, d, g) = system
-        return np.asarray(np.array([d * f - b * g, a * g - c * f]) / (a * d - b * c))
+        solution = np.empty((2, len(a)))
+        np.subtract(d * f, b * g, out=solution[0])
+        np.subtract(a * g, c * f, out=solution[1])
+        solution /= a * d - b * c
+        return solution
     for column in range(n - 1):
         top = system[column, column:]
         for row in system[column + 1 :, column:]:
@@ -120,10 +126,13 @@ def newton(
     last_step = np.full(states.shape[1], np.inf)
     active, current, values = np.arange(states.shape[1]), states, parameters
     divided = kinetics.per_capita[:, None] if per_capita is None else per_capita
+    interior = per_capita is None and bool((states > ABSENT).all())
     with np.errstate(all="ignore"):
         for iteration in range(iterations):
             if least_squares:
                 step = _least_squares_step(kinetics, current, values)
+            elif interior:
+                step = _solve(kinetics.relative_system(current, values))
             else:
                 step = _step(kinetics, current, values, divided)
             size = np.abs(step).max(axis=0)
@@ -140,3 +149,37 @@ def newton(
     errors = residual(kinetics, states, parameters)
     # Next to a fold, rounding keeps the steps from shrinking any further.
     return Roots(states, (last_step < SAME) & (errors < _RESIDUAL), errors)
+
+
+def track(
+    kinetics: Kinetics, starts: Array, parameters: Values, iterations: int
+) -> tuple[Array, Flags]:
+    """Correct good guesses of positive equilibria, and say which converged.
+
+    A guess is given up as soon as its steps stop shrinking, so it never strays to another root.
+    """
+    states, converged = starts, np.zeros(starts.shape[1], dtype=np.bool_)
+    active: Counts | None = None
+    current, allowed = starts, np.full(len(converged), np.inf)
+    with np.errstate(all="ignore"):
+        for _ in range(iterations):
+            step = _solve(kinetics.relative_system(current, parameters))
+            size = np.abs(step).max(axis=0)
+            step += 1
+            current = current * np.maximum(step, 1e-3, out=step)
+            done = size < SAME
+            going = (size < allowed) & ~done
+            allowed = _CONTRACTION * size
+            if active is None:
+                states, converged = current, done
+            else:
+                states[:, active], converged[active] = current, done
+            if going.all():
+                continue
+            keep = np.flatnonzero(going)
+            if not len(keep):
+                break
+            active = keep if active is None else active[keep]
+            current, allowed = current.take(keep, axis=1), allowed[keep]
+            parameters = take(parameters, keep)
+    return states, converged

@@ -13,7 +13,8 @@ from refugia.analysis.equilibria.newton import (
     residual,
     scaled_jacobian,
 )
-from refugia.analysis.kinetics import Kinetics
+from refugia.analysis.kinetics import Kinetics, Values
+from refugia.analysis.regimes import Flags
 from refugia.schema import Array
 
 Face = tuple[bool, ...]
@@ -28,10 +29,11 @@ _WORK = 4e6
 """Starts times operations in one Newton step, over all faces."""
 _ITERATIONS = 50
 _SINGULAR = 1e-9
+_SCARCE = 1e-9
 
 
 @cache
-def _spread(species: int) -> Array:
+def spread_starts(species: int) -> Array:
     """Well-spread starts, densest near 1. The first has every species at 1."""
     # Steps by powers of a generalised golden ratio fill a cube evenly in any dimension.
     ratio = 2.0
@@ -46,7 +48,7 @@ def _spread(species: int) -> Array:
 def _starts_on(kinetics: Kinetics, face: Face, parameters: Array, count: int) -> Array:
     """Starts on a face, or none if an absent species always appears there."""
     present = np.array(face)[:, None]
-    spread = _spread(kinetics.size)[:, : count if any(face) else 1]
+    spread = spread_starts(kinetics.size)[:, : count if any(face) else 1]
     for zero in (0.0, ABSENT):
         starts = np.where(present, spread, zero)
         rates = kinetics.rates(starts, parameters)
@@ -58,7 +60,7 @@ def _starts_on(kinetics: Kinetics, face: Face, parameters: Array, count: int) ->
     return starts[:, :0] if hopeless else starts
 
 
-def _directions(kinetics: Kinetics, states: Array, parameters: Array) -> tuple[Array, Array]:
+def _directions(kinetics: Kinetics, states: Array, parameters: Values) -> tuple[Array, Array]:
     """The relative change of each state that alters the rates least, and by how much."""
     with np.errstate(all="ignore"):
         matrices = scaled_jacobian(kinetics, states, parameters)[:, :-1].transpose(2, 0, 1)
@@ -104,7 +106,7 @@ def _inside(states: Array, starts: Array) -> Array:
     return states[:, sound.all(axis=0)]
 
 
-def _neighbours(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
+def starts_around(kinetics: Kinetics, roots: Array, parameters: Values) -> Array:
     """Starts near known roots: where the twin of a fold would lie, and along each axis."""
     directions, _ = _directions(kinetics, roots, parameters)
     reach = np.outer([1, -1], [1e-5, 1e-3, 0.03, 0.2, 0.7, 2, 4]).ravel()
@@ -115,14 +117,19 @@ def _neighbours(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
     return np.where(roots[..., None] > ABSENT, starts, roots[..., None]).reshape(len(roots), -1)
 
 
-def _drop_phantoms(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
-    """Leave out a root with a species so scarce that rounding cannot tell it from zero."""
-    real = np.ones(roots.shape[1], dtype=np.bool_)
-    for i in np.flatnonzero(((roots > ABSENT) & (roots < BOX[0])).any(axis=1)):
+def genuine(kinetics: Kinetics, roots: Array, parameters: Values) -> Flags:
+    """False for a root with a species so scarce that rounding cannot tell it from zero."""
+    real = ((roots <= ABSENT) | ((roots > BOX[0] ** 2) & (roots < BOX[1] ** 2))).all(axis=0)
+    for i in np.flatnonzero(((roots > ABSENT) & (roots < _SCARCE)).any(axis=1)):
         halved = roots * np.where(np.arange(len(roots)) == i, 0.5, 1)[:, None]
-        scarce = (roots[i] > ABSENT) & (roots[i] < BOX[0])
+        scarce = (roots[i] > ABSENT) & (roots[i] < _SCARCE)
         real &= ~(scarce & (residual(kinetics, halved, parameters) < 1e-13))
-    return roots[:, real]
+    scarce = (roots > ABSENT) & (roots < _SCARCE)
+    if (scarce.sum(axis=0) > 1).any():
+        # With a ratio-dependent response, several species vanish together.
+        together = residual(kinetics, np.where(scarce, roots / 2, roots), parameters)
+        real &= ~(scarce.any(axis=0) & (together < 1e-13))
+    return np.asarray(real)
 
 
 def search(

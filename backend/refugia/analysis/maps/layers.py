@@ -1,0 +1,108 @@
+"""The regime, growth rate and wavelength at each node of a map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis.dispersion import family_of, usable, well_posed
+from refugia.analysis.equilibria.newton import take
+from refugia.analysis.kinetics import Values
+from refugia.analysis.maps.plane import Plane
+from refugia.analysis.maps.sheets import CHUNK
+from refugia.analysis.regimes import (
+    REGIMES,
+    Counts,
+    Flags,
+    Instabilities,
+    preference,
+    regime_codes,
+)
+from refugia.schema import Array, Progress
+
+NONE, UNDEFINED = len(REGIMES), len(REGIMES) + 1
+"""The codes that follow those of `REGIMES`."""
+
+# A signature sums up one equilibrium. It changes exactly where a curve is crossed.
+STATIONARY, OSCILLATORY, SADDLE, GROWING_PAIR = 1, 2, 4, 8
+UNSOUND = -1
+
+
+@dataclass(frozen=True)
+class Layers:
+    """What was found at each node, numbered row by row."""
+
+    codes: Counts
+    growth: Array
+    k: Array
+    signatures: Counts
+    """`[slot, node]`."""
+
+
+def _signatures(found: Instabilities, sound: Flags) -> Counts:
+    oscillatory = found.oscillatory & (found.growing == 0)
+    plain = found.growing * (GROWING_PAIR // 2) + found.stationary + oscillatory * OSCILLATORY
+    return np.where(sound, np.where(found.growing & 1, SADDLE, plain), UNSOUND)
+
+
+def _matrices(plane: Plane, states: Array, values: Values) -> tuple[Array, Array, Flags, Flags]:
+    """`J` and `D` with zeros in place of unusable ones, and whether each was usable."""
+    jacobian = plane.kinetics.clean_jacobian(states, values)
+    diffusion = plane.kinetics.diffusion(states, values)
+    smooth, posed = usable(jacobian), well_posed(diffusion)
+    jacobian[..., ~smooth], diffusion[..., ~posed] = 0, 0
+    return jacobian, diffusion, smooth, posed
+
+
+def signatures_at(plane: Plane, states: Array, values: Values) -> Counts:
+    """The signature of each equilibrium."""
+    jacobian, diffusion, smooth, posed = _matrices(plane, states, values)
+    return _signatures(family_of(jacobian, diffusion).instabilities(), smooth & posed)
+
+
+def compute_layers(
+    plane: Plane, x: Array, y: Array, states: Array, count: Counts, progress: Progress
+) -> Layers:
+    """Classify every equilibrium, and describe at each node the one that is chosen by default."""
+    total, size = len(count), len(states)
+    codes, growth, k = np.full(total, NONE), np.full(total, np.nan), np.full(total, np.nan)
+    signatures = np.full(states.shape[1:], UNSOUND)
+    all_x, all_y = np.tile(x, len(y)), np.repeat(y, len(x))
+    chunk = CHUNK if size == 2 else CHUNK // size
+    for low in range(0, total, chunk):
+        progress(low / total)
+        part = slice(low, low + chunk)
+        values = plane.parameters(all_x[part], all_y[part])
+        best = np.full(len(count[part]), 4)
+        for slot in range(count[part].max()):
+            present = count[part] > slot
+            here = slice(None) if present.all() else np.flatnonzero(present)
+            jacobian, diffusion, smooth, posed = _matrices(
+                plane, states[:, slot, part][:, here], take(values, here)
+            )
+            family, sound = family_of(jacobian, diffusion), smooth & posed
+            found, fastest = family.instabilities(), family.fastest()
+            signatures[slot, part][here] = _signatures(found, sound)
+            rank = np.where(smooth, preference(found.growing), 3)
+            code = np.where(sound, regime_codes(found, fastest), UNDEFINED)
+            better = rank <= best[here]
+            pairs = (codes[part], code), (growth[part], fastest.growth), (k[part], fastest.k)
+            for layer, new in (*pairs, (best, rank)):
+                layer[here] = np.where(better, new, layer[here]) if slot else new
+        empty = np.flatnonzero(count[part] == 0)
+        if len(empty):
+            codes[part][empty[~_has_meaning(plane, take(values, empty), len(empty))]] = UNDEFINED
+    return Layers(codes, growth, k, signatures)
+
+
+def _has_meaning(plane: Plane, values: Values, count: int) -> Flags:
+    """Whether the model can be evaluated at all, as it cannot at a pole."""
+    size = plane.kinetics.size
+    sound = np.zeros(count, dtype=np.bool_)
+    for scale in (1.0, 1e-6, 1e6):
+        state = scale * np.linspace(0.6180339, 1.3247179, size)[:, None]
+        sound |= np.isfinite(plane.kinetics.rates(state, values)).all(axis=0)
+        if sound.all():
+            break
+    if plane.model.has_constant_diffusion:
+        sound &= well_posed(plane.kinetics.diffusion(state, values))
+    return sound

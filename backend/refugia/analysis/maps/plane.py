@@ -1,0 +1,104 @@
+"""The two parameters of a map: their checked ranges, and the model over them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis.kinetics import Kinetics, kinetics_of
+from refugia.analysis.maps.results import Axis
+from refugia.errors import InputError
+from refugia.models.model import Model, Parameter
+from refugia.schema import Array
+
+_LARGEST = 1e100
+_FINEST = 1e-12
+"""The smallest spacing of an axis, relative to its values."""
+
+
+def _usual_span(parameter: Parameter, value: float | None, field: str) -> tuple[float, float]:
+    if parameter.typical is not None:
+        return parameter.typical
+    if not value:
+        raise InputError(f"Give the range of {parameter.name} as 'min' and 'max'.", f"{field}.min")
+    low, high = sorted((value / 4, value * 4))
+    return (
+        low if parameter.minimum is None else max(low, parameter.minimum),
+        high if parameter.maximum is None else min(high, parameter.maximum),
+    )
+
+
+def axis_values(axis: Axis) -> Array:
+    """The values along an axis whose ends are known."""
+    assert axis.min is not None and axis.max is not None
+    return (np.geomspace if axis.log else np.linspace)(axis.min, axis.max, axis.n)
+
+
+def _resolve_axis(model: Model, axis: Axis, given: Mapping[str, float], field: str) -> Axis:
+    parameter = model.parameters[model.parameter_index(axis.name, f"{field}.name")]
+    low, high = axis.min, axis.max
+    if low is None or high is None:
+        usual = _usual_span(parameter, given.get(parameter.name, parameter.default), field)
+        high = usual[1] if high is None else high
+        if low is None:
+            low = high / 100 if axis.log and usual[0] <= 0 else usual[0]
+    if axis.log and low <= 0:
+        raise InputError(
+            f"A logarithmic axis cannot start at {low:g}. Give a value above 0.", f"{field}.min"
+        )
+    size = max(abs(low), abs(high))
+    if size > _LARGEST:
+        raise InputError(f"Keep the range within ±{_LARGEST:g}.", f"{field}.max")
+    if high - low <= _FINEST * size * axis.n:
+        raise InputError(
+            f"The range of {parameter.name} from {low:g} to {high:g} has no room for {axis.n} "
+            "values. Make 'max' larger than 'min'.",
+            f"{field}.max",
+        )
+    resolved = axis.model_copy(update={"name": parameter.name, "min": low, "max": high})
+    if not any(map(parameter.allows, axis_values(resolved).tolist())):
+        parameter.check(low, f"{field}.min")
+    return resolved
+
+
+def resolve_map(
+    model: Model, x: Axis, y: Axis, parameters: Mapping[str, float] | None
+) -> tuple[Axis, Axis, dict[str, float]]:
+    """Both axes with their ends written out, and every parameter's checked value."""
+    given = dict(parameters or {})
+    x, y = _resolve_axis(model, x, given, "x"), _resolve_axis(model, y, given, "y")
+    if x.name == y.name:
+        raise InputError(f"Both axes vary {x.name}. Choose two different parameters.", "y.name")
+    for axis in (x, y):
+        parameter = model.parameters[model.parameter_index(axis.name)]
+        if parameter.default is None:
+            # A parameter on an axis needs no value of its own.
+            given.setdefault(axis.name, next(filter(parameter.allows, axis_values(axis).tolist())))
+    return x, y, model.resolve_parameters(given)
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A model with all but two of its parameters fixed."""
+
+    model: Model
+    fixed: Array
+    axes: tuple[int, int]
+    """The positions of x and y among the parameters."""
+    solver: Kinetics
+    """Its roots are the equilibria. It differs from `kinetics` where a total is conserved."""
+
+    @property
+    def kinetics(self) -> Kinetics:
+        return kinetics_of(self.model)
+
+    def parameters(self, x: Array | float, y: Array | float) -> list[float | Array]:
+        """Every parameter at the points `(x, y)`."""
+        values: list[float | Array] = list(self.fixed)
+        values[self.axes[0]], values[self.axes[1]] = x, y
+        return values
+
+    def moves_equilibria(self, axis: int) -> bool:
+        """Whether the kinetics depend on x (0) or y (1). A diffusion coefficient does not."""
+        symbol = self.model.parameter_symbols[self.axes[axis]]
+        return any(symbol in rate.free_symbols for rate in self.model.reactions)
