@@ -18,6 +18,13 @@ from refugia.validation import field_errors
 _BROKER_SCHEMES = ("redis", "rediss", "redis+socket")
 
 
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 class Settings(BaseSettings):
     """The settings in force."""
 

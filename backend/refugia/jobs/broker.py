@@ -58,12 +58,12 @@ class Waker:
         self._lock = threading.Lock()
         self._sending = False
 
-    def wake(self, *queues: str) -> None:
-        """Wake one worker on each queue. If that fails, the reconciler does it later."""
+    def wake(self, queue: str) -> None:
+        """Wake one worker on a queue. If that fails, the reconciler finds the job."""
         with self._lock:
             if self._app is None:
                 return
-            self._due.update(queues)
+            self._due.add(queue)
             if not self._sending:
                 self._sending = True
                 threading.Thread(target=self._send_due, args=[self._app], daemon=True).start()

@@ -66,7 +66,9 @@ class JobService:
             return earlier
         new = new_job(resolve_request(request, sources or Sources(limits)), details)
         job = add_job(self._database, new, limits, idempotency)
-        self._waker.wake(GENERAL_QUEUE, *([EXPRESS_QUEUE] if new.priority <= Priority.SHORT else []))
+        self._waker.wake(GENERAL_QUEUE)
+        if new.priority <= Priority.SHORT:
+            self._waker.wake(EXPRESS_QUEUE)
         return job
 
     def health(self) -> Health:

@@ -1,4 +1,4 @@
-"""Cancelling, the bin, and giving the space of deleted jobs back."""
+"""Ending and cancelling jobs, the bin, and giving the space of deleted jobs back."""
 
 from datetime import timedelta
 from typing import Any
@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, delete, select, update
 from refugia.errors import InputError
 from refugia.store.columns import utc_now
 from refugia.store.database import Database
+from refugia.store.families import lock_family, review_parent
 from refugia.store.jobs import Job, family, read_job
 from refugia.store.tables import checkpoints, frames, job_requests, job_results, jobs
 
@@ -16,23 +17,27 @@ _JOBS_AT_ONCE = 20
 _PAGES_AT_ONCE = 4096
 
 
-def ended(status: str) -> dict[str, Any]:
-    """The columns of a job that ends now."""
+def _ended(status: str) -> dict[str, Any]:
     return {"status": status, "phase": None, "finished_at": utc_now(), **NO_LEASE}
 
 
-def cancel_family(connection: Connection, job_id: str) -> None:
-    """End whatever is unfinished of a job and its descendants."""
-    unfinished = update(jobs).where(jobs.c.id.in_(family(job_id)), jobs.c.phase.is_not(None))
-    # A pass does not see children that are being added while it waits for their parent's row.
-    while connection.execute(unfinished.values(ended("cancelled"))).rowcount:
-        connection.execute(delete(checkpoints).where(checkpoints.c.job_id.in_(family(job_id))))
+def end_job(connection: Connection, job_id: str, status: str, **columns: Any) -> None:
+    """End a job unless it has ended, and cancel its unfinished descendants. Lock them first."""
+    unfinished = update(jobs).where(jobs.c.phase.is_not(None))
+    ending = unfinished.where(jobs.c.id == job_id).values(**_ended(status), **columns)
+    ended = connection.execute(ending.returning(jobs.c.parent_id)).first()
+    if ended is None:
+        return
+    connection.execute(unfinished.where(jobs.c.id.in_(family(job_id))).values(_ended("cancelled")))
+    connection.execute(delete(checkpoints).where(checkpoints.c.job_id.in_(family(job_id))))
+    review_parent(connection, ended.parent_id)
 
 
 def cancel_job(database: Database, job_id: str) -> Job | None:
     """Cancel a job and its children at once. Their workers lose their leases, and stop."""
     with database.write() as connection:
-        cancel_family(connection, job_id)
+        lock_family(connection, job_id)
+        end_job(connection, job_id, "cancelled")
         return read_job(connection, job_id)
 
 
@@ -44,7 +49,7 @@ def _set_binned(database: Database, job_id: str, binned: bool) -> Job | None:
         if job.parent_id is not None:
             raise InputError("This job is part of another. Delete or restore that one.", "id")
         if binned:
-            cancel_family(connection, job_id)
+            end_job(connection, job_id, "cancelled")
         whole = update(jobs).where(jobs.c.id.in_(family(job_id)))
         connection.execute(whole.values(deleted_at=utc_now() if binned else None))
         return read_job(connection, job_id)

@@ -115,7 +115,7 @@ idempotency_keys = Table(
     ),
 )
 
-# When each member was last given a worker. With accounts off, the one member is "".
+# The turn on which each member last got a worker. With accounts off, the one member is "".
 turns = Table(
     "turns",
     metadata,

@@ -53,9 +53,9 @@ def announce(database: Database, name: str, express: bool, for_seconds: float) -
         connection.execute(row.on_conflict_do_update(index_elements=["name"], set_=renewed))
 
 
-def forget_workers(database: Database, prefix: str) -> None:
-    """Remove the workers whose names start so, and any that have long been silent."""
-    gone = workers.c.name.startswith(prefix, autoescape=True) | (workers.c.expires < Clock() - 3600)
+def forget_worker(database: Database, name: str) -> None:
+    """Remove this worker, and any that have long been silent."""
+    gone = (workers.c.name == name) | (workers.c.expires < Clock() - 3600)
     with database.write() as connection:
         connection.execute(delete(workers).where(gone))
 

@@ -1,0 +1,1 @@
+"""The `refugia` command, and the supervisor of the processes that it starts."""

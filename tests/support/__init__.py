@@ -1,0 +1,1 @@
+"""Real servers and small jobs, for the tests and the benchmarks."""
