@@ -55,13 +55,17 @@ export class Axis {
     return element;
   }
 
-  rangeFields(bind, { pathPrefix = "" } = {}) {
+  rangeFields(bind) {
     const end = (part, label, index) =>
       bind.number(`${this.key}.${part}`, label, {
-        path: `${pathPrefix}${this.key}.${part}`,
         fallback: () => String(this.span[index] ?? ""),
       });
     return h("div.field-pair", end("min", "From", 0), end("max", "To", 1));
+  }
+
+  logField(bind) {
+    const help = "Steps by equal factors, for a wide range.";
+    return bind.check(`${this.key}.log`, "Logarithmic", { help, classes: "beside-inputs" });
   }
 
   /** `{name, min, max}`. */

@@ -15,9 +15,16 @@ function conditionFields(bind, key, label, choices, help) {
     "div.field-pair",
     bind.number(`${key}.value`, "Density", { placeholder: "0", help: "0 is a lethal edge." }),
     !key.endsWith(".mask") &&
-      bind.number(`${key}.far_value`, "Far edge", { placeholder: "the same", help: "Right or top." }),
+      bind.number(`${key}.far_value`, "Far edge", {
+        placeholder: "the same",
+        help: "Right or top.",
+      }),
   );
-  return h("div.stack.tight", bind.select(key, label, choices, { help }), bind.when(key, ["fixed"], held));
+  return h(
+    "div.stack.tight",
+    bind.select(key, label, choices, { help }),
+    bind.when(key, ["fixed"], held),
+  );
 }
 
 function sideFields(bind, key, title) {
@@ -33,11 +40,16 @@ export function boundaryFields(bind, model) {
   const exceptions = h(
     "div.stack",
     sideFields(bind, KEY, "All species"),
-    model.species.map((name) => sideFields(bind, `${KEY}.species.${name}`, `${prettyName(name)} only`)),
+    model.species.map((name) =>
+      sideFields(bind, `${KEY}.species.${name}`, `${prettyName(name)} only`),
+    ),
   );
   return h(
     "div.stack",
-    h("div.form-grid", conditionFields(bind, KEY, "All edges", [["", CLOSED], PERIODIC, FIXED], help)),
+    h(
+      "div.form-grid",
+      conditionFields(bind, KEY, "All edges", [["", CLOSED], PERIODIC, FIXED], help),
+    ),
     fold("Exceptions by axis or species", "", exceptions),
   );
 }
@@ -45,7 +57,11 @@ export function boundaryFields(bind, model) {
 function readCondition(reader, key) {
   const type = reader.text(key);
   if (type !== "fixed") return type;
-  return { type, value: reader.number(`${key}.value`), far_value: reader.number(`${key}.far_value`) };
+  return {
+    type,
+    value: reader.number(`${key}.value`),
+    far_value: reader.number(`${key}.far_value`),
+  };
 }
 
 function readSides(reader, key) {
@@ -71,7 +87,11 @@ const isCondition = (value) => typeof value === "string" || "type" in value;
 
 function conditionState(key, condition) {
   if (!condition?.type) return { [key]: condition };
-  return { [key]: "fixed", [`${key}.value`]: condition.value, [`${key}.far_value`]: condition.far_value };
+  return {
+    [key]: "fixed",
+    [`${key}.value`]: condition.value,
+    [`${key}.far_value`]: condition.far_value,
+  };
 }
 
 function sidesState(key, given) {

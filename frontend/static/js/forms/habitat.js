@@ -81,7 +81,7 @@ export async function readHabitat(reader, model) {
 
 /** The field that holds what a request has under `path`, if it is one of these. */
 export function habitatFieldOf(state, path) {
-  const [, group, name] = /^(?:simulation\.)?(mask|parameters)(?:\.([^.]+))?/.exec(path) ?? [];
+  const [, group, name] = /^(mask|parameters)(?:\.([^.]+))?/.exec(path) ?? [];
   const key = group === "mask" ? MASK_KEY : variationKey(name);
   return group && state.get(key) ? `${key}.${state.get(key)}` : undefined;
 }
@@ -95,6 +95,8 @@ async function givenState(key, value) {
 
 /** The state that makes the fields show a request's mask and varying parameters. */
 export async function habitatState({ mask, parameters = {} }) {
-  const varying = Object.entries(parameters).map(([name, it]) => givenState(variationKey(name), it));
+  const varying = Object.entries(parameters).map(([name, it]) =>
+    givenState(variationKey(name), it),
+  );
   return Object.assign({}, ...(await Promise.all([givenState(MASK_KEY, mask), ...varying])));
 }

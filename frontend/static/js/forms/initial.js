@@ -20,12 +20,10 @@ const TYPES = [
 const formulaKey = (name) => `${KEY}.values.${name}`;
 const fileKey = (name) => `${KEY}.file.${name}`;
 
-/** A file with a layer for each species fills them all, by name where it has names. */
+/** A file with a layer for each species fills them all: the server puts them in order. */
 function layersFor(name, species, read) {
   if (read.values.length !== species.length) return { [fileKey(name)]: singleLayer(read) };
-  const named = species.every((each) => read.species?.includes(each));
-  const layer = (each, index) => read.values[named ? read.species.indexOf(each) : index];
-  return Object.fromEntries(species.map((each, index) => [fileKey(each), layer(each, index)]));
+  return Object.fromEntries(species.map((each, index) => [fileKey(each), read.values[index]]));
 }
 
 export function initialFields(bind, { species }) {
@@ -44,6 +42,7 @@ export function initialFields(bind, { species }) {
   const file = (name) =>
     uploadField(bind, fileKey(name), `${prettyName(name)} at the start`, {
       type: "field",
+      fields: { species },
       take: (read) => layersFor(name, species, read),
       help: "CSV, text, xlsx, npy, npz or mat. A file that holds every species fills them all.",
     });
@@ -84,6 +83,12 @@ export async function readInitial(reader, { species }) {
   return { ...start, values: Object.fromEntries(values) };
 }
 
+/** The field that holds what a request has under `path`, if it is one of the start's files. */
+export function initialFieldOf(state, path, { species }) {
+  if (state.get(`${KEY}.type`) !== "array" || !path.startsWith("initial")) return undefined;
+  return fileKey(species[path.split(".")[2]] ?? species[0]);
+}
+
 /** The state that makes the fields show a request's start. */
 export async function initialState({ type, amplitude, seed, values, job } = {}, { species }) {
   const state = {
@@ -95,7 +100,10 @@ export async function initialState({ type, amplitude, seed, values, job } = {}, 
   for (const [index, name] of species.entries()) {
     if (type === "formula") state[formulaKey(name)] = values[name];
     if (type !== "array") continue;
-    state[fileKey(name)] = await saveUpload({ name: "From the earlier job", values: values[index] });
+    state[fileKey(name)] = await saveUpload({
+      name: "From the earlier job",
+      values: values[index],
+    });
   }
   return state;
 }

@@ -39,9 +39,11 @@ export function spanOf(parameter, value) {
   let [low, high] = parameter.typical ?? around.map((end) => rounded(end, 2));
   if (value < low) low = rounded(value - Math.abs(value) / 2, 2);
   if (value > high) high = rounded(value + Math.abs(value) / 2, 2);
-  const inset = (Math.min(high, parameter.maximum ?? high) - Math.max(low, parameter.minimum ?? low)) / 100;
+  const inset =
+    (Math.min(high, parameter.maximum ?? high) - Math.max(low, parameter.minimum ?? low)) / 100;
   if (!allows(parameter, low)) low = parameter.minimum + (parameter.exclusive_minimum ? inset : 0);
-  if (!allows(parameter, high)) high = parameter.maximum - (parameter.exclusive_maximum ? inset : 0);
+  if (!allows(parameter, high))
+    high = parameter.maximum - (parameter.exclusive_maximum ? inset : 0);
   return [Math.min(rounded(low, 12), value ?? low), Math.max(rounded(high, 12), value ?? high)];
 }
 

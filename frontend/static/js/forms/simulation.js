@@ -3,9 +3,17 @@
 import { fold } from "../lib/controls.js";
 import { button, h } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";
+import { prefixed } from "../lib/url-state.js";
 import { boundaryFields, boundaryState, readBoundary } from "./boundary.js";
-import { habitatFields, habitatState, readHabitat } from "./habitat.js";
-import { initialFields, initialState, readInitial, SEED_KEY, USUAL_SEED } from "./initial.js";
+import { habitatFieldOf, habitatFields, habitatState, readHabitat } from "./habitat.js";
+import {
+  initialFieldOf,
+  initialFields,
+  initialState,
+  readInitial,
+  SEED_KEY,
+  USUAL_SEED,
+} from "./initial.js";
 import { readParameters } from "./parameters.js";
 
 const NOISE = "simulation.noise";
@@ -13,7 +21,8 @@ const SOLVER = "simulation.solver";
 // Frame counts that the server chooses by itself. They need not be spelled out in the form.
 const USUAL_FRAME_COUNTS = [21, 51, 201, 401];
 
-export const drawSeed = (state) => state.set({ [SEED_KEY]: 2 + Math.floor(Math.random() * 99_998) });
+export const drawSeed = (state) =>
+  state.set({ [SEED_KEY]: 2 + Math.floor(Math.random() * 99_998) });
 
 function mainFields(bind) {
   const seed = bind.number(SEED_KEY, "Seed", {
@@ -101,7 +110,9 @@ function solverFields(bind) {
 function section(bind, title, usual, prefixes, content) {
   const hint = h("span");
   bind.watch(() => {
-    const keys = prefixes.flatMap((prefix) => Object.keys(bind.state.under(`simulation.${prefix}`)));
+    const keys = prefixes.flatMap((prefix) =>
+      Object.keys(bind.state.under(`simulation.${prefix}`)),
+    );
     const changed = keys.some((rest) => !/\.(seed|formula|file)$/.test(rest));
     hint.className = changed ? "badge info" : "";
     hint.textContent = changed ? "changed" : usual;
@@ -116,7 +127,13 @@ export function simulationFields(bind, model) {
     mainFields(bind),
     h(
       "div",
-      section(bind, "Starting state", "near the equilibrium", ["initial"], initialFields(bind, model)),
+      section(
+        bind,
+        "Starting state",
+        "near the equilibrium",
+        ["initial"],
+        initialFields(bind, model),
+      ),
       section(bind, "Edges", "closed", ["boundary"], boundaryFields(bind, model)),
       section(bind, "Habitat", "a uniform rectangle", ["mask", "vary"], habitatFields(bind, model)),
       section(bind, "Noise", "none", ["noise.type"], noiseFields(bind, model)),
@@ -166,12 +183,14 @@ export async function readSimulation(reader, model) {
   };
 }
 
-const prefixed = (prefix, values) =>
-  Object.fromEntries(Object.entries(values ?? {}).map(([key, it]) => [`${prefix}.${key}`, it]));
+/** The key of the field that holds what a request has under `path`. */
+export const simulationFieldOf = (state, path, model) =>
+  habitatFieldOf(state, path) ?? initialFieldOf(state, path, model) ?? `simulation.${path}`;
 
 function snapshotsText(times) {
   const step = times?.at(-1) / (times?.length - 1);
   const even = times?.every((time, index) => Math.abs(time - index * step) < 1e-9 * step);
+  if (times?.length === 1) return null;
   return even && USUAL_FRAME_COUNTS.includes(times.length) ? null : times?.join("; ");
 }
 
@@ -186,7 +205,6 @@ function noiseState(noise) {
 export async function simulationState(request, model) {
   const { method, tolerance, dt } = request.solver ?? {};
   return {
-    equilibrium: request.equilibrium,
     ...prefixed("simulation.grid", request.grid),
     "simulation.t_end": request.t_end,
     "simulation.snapshots": snapshotsText(request.snapshots),

@@ -16,7 +16,10 @@ function readingOptions(type) {
   const choice = (name, label, choices) =>
     field(label, select([["", "Automatic"], ...choices], { "data-option": name }), { path: null });
   const text = (name, label, help) =>
-    field(label, textInput({ "data-option": name, placeholder: "automatic" }), { help, path: null });
+    field(label, textInput({ "data-option": name, placeholder: "automatic" }), {
+      help,
+      path: null,
+    });
   const named = (...values) => values.map((value) => [value.toLowerCase(), value]);
   return [
     type !== "table" && [
@@ -42,9 +45,15 @@ function arrayPreview({ name, values }) {
 
 function tablePreview({ name, values }) {
   const columns = Object.keys(values[0] ?? {});
-  const rows = values.slice(0, PREVIEW_ROWS).map((row) => columns.map((c) => formatNumber(row[c], 8)));
-  const shown = values.length > PREVIEW_ROWS ? `, of which the first ${PREVIEW_ROWS} are shown` : "";
-  return [table(`Rows of ${name}`, columns, rows), h("p.field-help", `${values.length} rows${shown}.`)];
+  const rows = values
+    .slice(0, PREVIEW_ROWS)
+    .map((row) => columns.map((c) => formatNumber(row[c], 8)));
+  const shown =
+    values.length > PREVIEW_ROWS ? `, of which the first ${PREVIEW_ROWS} are shown` : "";
+  return [
+    table(`Rows of ${name}`, columns, rows),
+    h("p.field-help", `${values.length} rows${shown}.`),
+  ];
 }
 
 /** The only layer of a field file. */
@@ -57,7 +66,7 @@ export function singleLayer({ values }) {
  * `type` is field, mask or table. `take(read)` turns the server's reading into `{key: values}`
  * for one or more keys of the state, and `fields` go to the server with the file.
  */
-export function uploadField(bind, key, label, { type, take, help, fields }) {
+export function uploadField(bind, key, label, { type, take, help, fields = {} }) {
   const input = h("input", { type: "file", name: key, accept: ACCEPTED[type] });
   const options = fold("How to read the file", "", h("div.form-grid", readingOptions(type)));
   const preview = h("div.upload-preview.stack.tight");
@@ -111,7 +120,10 @@ export function uploadField(bind, key, label, { type, take, help, fields }) {
     const upload = id && (await loadUpload(id));
     if (id !== shownId) return;
     if (!upload) {
-      fill(preview, id && h("p.notice.warning", "This browser does not have the file. Choose it again."));
+      fill(
+        preview,
+        id && h("p.notice.warning", "This browser does not have the file. Choose it again."),
+      );
       return;
     }
     setFieldError(element, "");

@@ -56,7 +56,8 @@ function nearestField(root, path) {
     const name = parts.join(".");
     const found =
       fields.find(({ dataset }) => dataset.field === name) ??
-      (name === path && fields.find(({ dataset }) => dataset.field.startsWith(`${name}.`)));
+      ((name === path || parts.length > 1) &&
+        fields.find(({ dataset }) => dataset.field.startsWith(`${name}.`)));
     if (found) return found;
   }
   return null;

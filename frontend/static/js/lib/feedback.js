@@ -46,3 +46,6 @@ export function confirmAction(title, text, verb) {
     dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"));
   });
 }
+
+/** A result's `warnings`, one notice each. */
+export const cautions = (warnings) => warnings.map(({ message }) => notice("warning", message));

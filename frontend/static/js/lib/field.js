@@ -9,6 +9,9 @@ const OUTSIDE = [128, 128, 128, 255];
 /** A field from rows `[y][x]`. */
 export const fieldOfRows = (rows) => ({ values: rows.flat(), nx: rows[0].length, ny: rows.length });
 
+/** The flat mask of a simulation's result, whose rows are texts of 0 and 1, if it has one. */
+export const maskOfRows = (rows) => rows && Uint8Array.from(rows.join(""), Number);
+
 const isInside = ({ values, mask }, cell) => Number.isFinite(values[cell]) && (!mask || mask[cell]);
 
 /** The lowest and highest value inside the field's optional flat `mask`. */

@@ -10,6 +10,17 @@ export const hasEnded = (job) => !["queued", "running"].includes(job.status);
 export const randomKey = () =>
   [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(36)).join("");
 
+let unanswered;
+
+/** Posts a job. Sending it again after a lost answer does not make a second one. */
+export async function submitJob(request) {
+  const body = JSON.stringify(request);
+  if (unanswered?.body !== body) unanswered = { body, key: randomKey() };
+  const job = await api.post("/jobs", request, { headers: { "Idempotency-Key": unanswered.key } });
+  unanswered = undefined;
+  return job;
+}
+
 /** Resolves to the ended job, or to null when the stream breaks first. */
 function streamEvents(id, onUpdate, signal) {
   return new Promise((resolve) => {

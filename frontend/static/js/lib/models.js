@@ -2,6 +2,7 @@
 
 import { api } from "./api.js";
 import { h, mathml, scrollable } from "./dom.js";
+import { prettyName } from "./names.js";
 
 export const modelPath = (id) => `/models/${encodeURIComponent(id)}`;
 
@@ -18,6 +19,12 @@ export function equationsView({ typeset }) {
   return scrollable("Equations", h("div.equations", lines));
 }
 
+/** The species, each with what it stands for. */
+export function speciesList({ species, species_meanings: meanings }) {
+  const item = (name) => h("li", h("span.symbol", prettyName(name)), meanings[name]);
+  return h("ul.legend.species", { "aria-label": "Species" }, species.map(item));
+}
+
 /** Options for a select, with the catalog and the saved models in groups of their own. */
 export function modelOptions(models) {
   const group = (label, members) =>
@@ -28,7 +35,13 @@ export function modelOptions(models) {
       members.map(({ id, name }) => h("option", { value: id }, name)),
     );
   return [
-    group("Catalog", models.filter((model) => model.builtin)),
-    group("Saved", models.filter((model) => !model.builtin)),
+    group(
+      "Catalog",
+      models.filter((model) => model.builtin),
+    ),
+    group(
+      "Saved",
+      models.filter((model) => !model.builtin),
+    ),
   ];
 }

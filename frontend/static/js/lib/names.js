@@ -17,3 +17,15 @@ export function prettyName(name) {
   const [, stem, digits] = /^(.*?)_?(\d*)$/s.exec(name);
   return (GREEK.get(stem) ?? stem) + digits.replace(/\d/g, (digit) => "₀₁₂₃₄₅₆₇₈₉"[digit]);
 }
+
+export const PATTERN_NAMES = {
+  uniform: "Uniform",
+  spots: "Spots",
+  "spots-stripes": "Spots and stripes",
+  stripes: "Stripes",
+  labyrinth: "Labyrinth",
+  "holes-stripes": "Holes and stripes",
+  holes: "Holes",
+  oscillating: "Uniform oscillation",
+  waves: "Waves",
+};

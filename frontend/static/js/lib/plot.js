@@ -79,6 +79,7 @@ const resizes = new ResizeObserver((entries) => {
 
 async function render(element) {
   const plotly = await loadPlotly();
+  if (!builders.has(element)) return;
   const theme = currentTheme();
   const { data, layout, config } = builders.get(element)(theme);
   const themed = { template: template(theme), ...layout };
@@ -96,6 +97,16 @@ export function plot(element, description, build) {
   element.setAttribute("aria-label", description);
   builders.set(element, build);
   return render(element);
+}
+
+/** Frees the plots inside `root`, before it is emptied. */
+export function releasePlots(root) {
+  for (const element of builders.keys()) {
+    if (!root.contains(element)) continue;
+    builders.delete(element);
+    resizes.unobserve(element);
+    window.Plotly?.purge(element);
+  }
 }
 
 addEventListener("refugia:theme", () => {

@@ -4,6 +4,10 @@
 const WRITE_MILLISECONDS = 350;
 const GESTURE_MILLISECONDS = 1500;
 
+/** `values` with `prefix` and a dot before each key: the inverse of `UrlState.under`. */
+export const prefixed = (prefix, values) =>
+  Object.fromEntries(Object.entries(values ?? {}).map(([key, it]) => [`${prefix}.${key}`, it]));
+
 export class UrlState {
   #values = new URLSearchParams(location.search);
   #listeners = [];
@@ -12,6 +16,8 @@ export class UrlState {
   #lastChange = { keys: "", time: 0 };
 
   constructor() {
+    // A link or a reload can come before a waiting change has reached the address.
+    addEventListener("beforeunload", () => this.flush());
     addEventListener("popstate", () => {
       clearTimeout(this.#timer);
       this.#timer = null;

@@ -71,8 +71,14 @@ export function drawDispersion(element, analysis, { fixed = false } = {}) {
           fillcolor: `${theme.accent}33`,
           hoverinfo: "skip",
         },
-        curve(where((omega) => omega === 0), "solid"),
-        curve(where((omega) => omega !== 0), "4px,3px"),
+        curve(
+          where((omega) => omega === 0),
+          "solid",
+        ),
+        curve(
+          where((omega) => omega !== 0),
+          "4px,3px",
+        ),
         modeTrace(analysis.modes?.modes ?? [], theme),
         {
           x: peak.map((each) => each.k_max),

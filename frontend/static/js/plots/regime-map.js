@@ -132,24 +132,30 @@ export function regimeMap({ onPick, fixed = false } = {}) {
   async function draw(map, { layer: asked, marker, traces = [] } = {}) {
     const layer = MAP_LAYERS.some(([key]) => key === asked) ? asked : "regimes";
     fill(legend, legendItems(map, layer));
-    await plot(plotElement, `Map over ${map.x_name} and ${map.y_name}. ${map.summary}`, (theme) => ({
-      data: [
-        layerTrace(map, layer, theme),
-        ...curveTraces(map, theme, layer !== "regimes"),
-        ...traces,
-        ...(marker ? [markerTrace(marker)] : []),
-      ],
-      layout: {
-        showlegend: false,
-        uirevision: fixed ? undefined : `${map.x_name} ${map.y_name}`,
-        dragmode: fixed ? false : "zoom",
-        xaxis: axis(map.x_name, map.x, map.x_log, fixed),
-        yaxis: axis(map.y_name, map.y, map.y_log, fixed),
-      },
-    }));
-    if (listening || !onPick) return;
+    await plot(
+      plotElement,
+      `Map over ${map.x_name} and ${map.y_name}. ${map.summary}`,
+      (theme) => ({
+        data: [
+          layerTrace(map, layer, theme),
+          ...curveTraces(map, theme, layer !== "regimes"),
+          ...traces,
+          ...(marker ? [markerTrace(marker)] : []),
+        ],
+        layout: {
+          showlegend: false,
+          uirevision: fixed ? undefined : `${map.x_name} ${map.y_name}`,
+          dragmode: fixed ? false : "zoom",
+          xaxis: axis(map.x_name, map.x, map.x_log, fixed),
+          yaxis: axis(map.y_name, map.y, map.y_log, fixed),
+        },
+      }),
+    );
+    if (listening || !onPick || !plotElement.on) return;
     listening = true;
-    plotElement.on("plotly_click", ({ points: [point] }) => onPick({ x: point.x, y: point.y }, point));
+    plotElement.on("plotly_click", ({ points: [point] }) =>
+      onPick({ x: point.x, y: point.y }, point),
+    );
   }
   return { element: h("div.stack.tight", plotElement, legend), plotElement, draw };
 }

@@ -1,0 +1,128 @@
+/** The point analysis that follows the parameters, and its verdict. */
+
+import { readParameters } from "../forms/parameters.js";
+import { Reader } from "../forms/reader.js";
+import { api } from "../lib/api.js";
+import { button, byId, facts, fill, h } from "../lib/dom.js";
+import { cautions, loading, notice } from "../lib/feedback.js";
+import { follower } from "../lib/latest.js";
+import { prettyName } from "../lib/names.js";
+import { formatNumber } from "../lib/numbers.js";
+import { REGIMES, regimeLabel, swatch } from "../plots/regimes.js";
+import { WAITING_FOR_VALUES } from "./card.js";
+import { dispersionCard, readDomain } from "./dispersion-card.js";
+import { equilibriaCards } from "./equilibria.js";
+
+const HEADLINES = {
+  stable: "Stable: no pattern grows",
+  turing: "Turing instability: a pattern forms",
+  wave: "Wave instability: moving patterns",
+  hopf: "Hopf: unstable without diffusion",
+  "turing-hopf": "Turing–Hopf: two instabilities compete",
+  unstable: "Unstable equilibrium",
+  none: "No coexistence",
+  undefined: "Linear analysis cannot decide",
+};
+
+function regimeOf({ equilibria, selected }) {
+  const chosen = equilibria[selected];
+  if (!equilibria.some(({ positive }) => positive)) return "none";
+  return chosen.marginal && chosen.regime === "stable"
+    ? "undefined"
+    : (chosen.regime ?? "undefined");
+}
+
+const bandText = ([low, high]) =>
+  high === null
+    ? `above ${formatNumber(low, 3)}`
+    : `${formatNumber(low, 3)} to ${formatNumber(high, 3)}`;
+
+function verdictView(analysis) {
+  const regime = regimeOf(analysis);
+  const chosen = analysis.equilibria[analysis.selected];
+  return [
+    h("h2.headline", swatch(REGIMES[regime]), HEADLINES[regime]),
+    h("p", analysis.verdict),
+    chosen?.regime &&
+      facts([
+        chosen.wavelength && ["Wavelength", formatNumber(chosen.wavelength)],
+        ["Fastest growth rate", formatNumber(chosen.growth_max, 3)],
+        chosen.frequency && ["Period", formatNumber((2 * Math.PI) / chosen.frequency)],
+        chosen.bands.length && ["Growing wavenumbers", chosen.bands.map(bandText).join(", ")],
+      ]),
+    cautions(analysis.warnings),
+  ];
+}
+
+function readRequest(reader, model) {
+  const near = model.species.map((name) => [name, reader.number(`near.${name}`)]);
+  return {
+    parameters: readParameters(reader, model),
+    equilibrium: reader.integer("equilibrium"),
+    domain: readDomain(reader.state),
+    near: near.every(([, value]) => value !== undefined) ? Object.fromEntries(near) : undefined,
+  };
+}
+
+const mistakeText = ({ field, message }) => `${prettyName(field.split(".").at(-1))}: ${message}`;
+
+/** `{dispersion, details, update(), close()}`. The verdict has its own place in the page. */
+export function analysisPanels(bind, model, reference) {
+  const { state } = bind;
+  const [verdict, summary] = [byId("verdict"), byId("regime-summary")];
+  const dispersion = dispersionCard(bind, model, reference);
+  const equilibria = equilibriaCards(bind, model);
+  const cards = [dispersion.card, ...equilibria.cards];
+  fill(verdict, loading("Analysing…"));
+
+  function withdraw(headline, message, remedy) {
+    fill(verdict, h("h2.headline", headline), notice("warning", message), remedy && h("p", remedy));
+    fill(summary, headline);
+    dispersion.show(null);
+    for (const card of cards) card.explain(WAITING_FOR_VALUES);
+  }
+
+  const follow = follower({
+    load: (request, signal) => api.post("/analysis", request, { signal }),
+    show(analysis) {
+      fill(verdict, verdictView(analysis));
+      const label = regimeLabel(regimeOf(analysis));
+      // Screen readers hear this, so it changes only when the regime does.
+      if (label.textContent !== summary.textContent) fill(summary, label);
+      dispersion.show(analysis);
+      equilibria.show(analysis);
+    },
+    fail(error, request) {
+      const automatic = () => state.set({ equilibrium: null });
+      const chosen = request.equilibrium !== undefined;
+      withdraw(
+        "No analysis",
+        error.message,
+        chosen && button("Choose the equilibrium automatically", automatic),
+      );
+    },
+    busy(flag) {
+      verdict.setAttribute("aria-busy", String(flag));
+      for (const card of cards) card.busy(flag);
+    },
+  });
+
+  function update() {
+    const reader = new Reader(state);
+    const request = { model: reference, ...readRequest(reader, model) };
+    follow(reader.errors.length ? null : request);
+    dispersion.update();
+    if (reader.errors.length)
+      withdraw(
+        "Check the values",
+        reader.errors.map((each) => h("p", mistakeText(each))),
+      );
+  }
+
+  function close() {
+    follow(null);
+    dispersion.close();
+  }
+  const details = equilibria.cards.map((card) => card.element);
+  return { dispersion: dispersion.card.element, details, update, close };
+}

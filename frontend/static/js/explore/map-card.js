@@ -1,0 +1,119 @@
+/** The Turing-space map around the present parameters. A click on it sets them. */
+
+import { mapAxes, readMapAxis } from "../forms/map.js";
+import { allows, parameterKey, readParameters, snapped } from "../forms/parameters.js";
+import { Reader } from "../forms/reader.js";
+import { button, byId, fill, h } from "../lib/dom.js";
+import { cautions } from "../lib/feedback.js";
+import { runPreview } from "../lib/jobs.js";
+import { follower } from "../lib/latest.js";
+import { prettyName } from "../lib/names.js";
+import { MAP_LAYERS, regimeMap } from "../plots/regime-map.js";
+import { liveCard, WAITING_FOR_VALUES } from "./card.js";
+
+const SIDE = 100;
+const PAUSE_MILLISECONDS = 200;
+
+/** A round number inside the clicked cell. */
+function pickedValue(values, value, parameter) {
+  const at = values.indexOf(value);
+  const step = Math.abs(values[at ? at - 1 : 1] - value);
+  const round = snapped(value, step);
+  const inside = round >= values[0] && round <= values.at(-1) && allows(parameter, round);
+  return inside ? round : value;
+}
+
+function controls(bind, model, [x, y]) {
+  const choices = model.parameters.map(({ name }) => [name, prettyName(name)]);
+  const inline = { classes: "inline", path: null };
+  const layers = MAP_LAYERS.map(([key, text], index) => [index ? key : "", text]);
+  const openRanges = () => {
+    bind.state.set({ job: "map" });
+    byId("run").querySelector('[name="map.x.min"]').focus();
+  };
+  return h(
+    "div.cluster",
+    x.nameField(bind, "Across", { ...inline, choices, partner: y }),
+    y.nameField(bind, "Up", { ...inline, choices, partner: x }),
+    bind.select("map.layer", "Show", layers, inline),
+    button("Ranges", openRanges, "quiet small"),
+  );
+}
+
+/** `{element, update(), close()}`. */
+export function mapCard(bind, model, reference) {
+  const { state } = bind;
+  const title = "Where patterns form";
+  if (model.parameters.length < 2) {
+    const card = liveCard("map", title, { picture: h("div.plot") });
+    card.explain("A map needs two parameters. Give the numbers in the equations names.");
+    return { element: card.element, update() {}, close() {} };
+  }
+  const axes = mapAxes(state, model);
+  const view = regimeMap({ onPick, fixed: true });
+  const warnings = h("div.stack.tight.small");
+  const hint = h("span.small.muted", "Click to move the point");
+  const footer = [controls(bind, model, axes), warnings];
+  const card = liveCard("map", title, { tools: hint, picture: view.element, footer });
+  let map = null;
+  let parameters;
+  let drawn;
+
+  function onPick({ x, y }) {
+    const change = (name, values, value) => {
+      const parameter = model.parameters.find((each) => each.name === name);
+      return { [parameterKey(name)]: pickedValue(values, value, parameter) };
+    };
+    state.set({ ...change(map.x_name, map.x, x), ...change(map.y_name, map.y, y) });
+  }
+
+  function draw() {
+    if (!map) return;
+    const marker = { x: parameters[map.x_name], y: parameters[map.y_name] };
+    const inside = (value, values) => value >= values[0] && value <= values.at(-1);
+    const visible = inside(marker.x, map.x) && inside(marker.y, map.y);
+    const options = { layer: state.get("map.layer"), marker: visible ? marker : undefined };
+    if (drawn === JSON.stringify(options)) return;
+    drawn = JSON.stringify(options);
+    view.draw(map, options);
+  }
+
+  function withdraw(words) {
+    map = null;
+    fill(warnings);
+    card.explain(words);
+  }
+
+  const follow = follower({
+    delay: PAUSE_MILLISECONDS,
+    load: async (request, signal) => (await runPreview(request, { signal })).result,
+    show(result) {
+      [map, drawn] = [result, undefined];
+      fill(warnings, cautions(result.warnings));
+      card.explain();
+      draw();
+    },
+    fail: (error) => withdraw(error.message),
+    busy(flag) {
+      card.busy(flag);
+      if (flag && !map) card.explain("Computing the map…");
+    },
+  });
+
+  function update() {
+    const reader = new Reader(state);
+    parameters = readParameters(reader, model);
+    const [x, y] = axes.map((axis) => ({ ...readMapAxis(reader, axis), n: SIDE }));
+    if (reader.errors.length) {
+      follow(null);
+      const ofRange = reader.errors.find(({ field }) => field.startsWith("map."));
+      withdraw(ofRange ? `Check the ranges of the map. ${ofRange.message}` : WAITING_FOR_VALUES);
+      return;
+    }
+    // The map does not depend on where the point is, so moving it asks for nothing new.
+    const fixed = { ...parameters, [x.name]: (x.min + x.max) / 2, [y.name]: (y.min + y.max) / 2 };
+    follow({ kind: "map", model: reference, parameters: fixed, x, y });
+    draw();
+  }
+  return { element: card.element, update, close: () => follow(null) };
+}

@@ -1,0 +1,117 @@
+/** The forms that queue a job, one tab for each kind. */
+
+import { FORMS } from "../forms/kinds.js";
+import { parameterKey } from "../forms/parameters.js";
+import { Reader } from "../forms/reader.js";
+import { simulationFields } from "../forms/simulation.js";
+import { ApiError } from "../lib/api.js";
+import { errorSummary, fold, onSubmit } from "../lib/controls.js";
+import { byId, h } from "../lib/dom.js";
+import { submitJob } from "../lib/jobs.js";
+import { tabs } from "../lib/tabs.js";
+
+const DETAILS = /^(title|notes|tags|private)\b/;
+
+function detailFields(bind) {
+  const shared = document.body.dataset.accounts === "on";
+  const fields = h(
+    "div.form-grid",
+    bind.text("title", "Title", { classes: "double", help: "How the gallery lists the result." }),
+    bind.text("tags", "Tags", { help: "Separated by commas." }),
+    shared &&
+      bind.check("private", "Private", {
+        classes: "beside-inputs",
+        help: "Hidden from the other members.",
+      }),
+    bind.lines("notes", "Notes", { classes: "wide", rows: 2 }),
+  );
+  const element = fold("Title, tags and notes", "optional", fields);
+  element.open = ["title", "tags", "notes", "private"].some((key) => bind.state.get(key));
+  return element;
+}
+
+function readDetails(reader) {
+  const tags = reader
+    .text("tags")
+    ?.split(/[,;]/)
+    .map((tag) => tag.trim());
+  return {
+    title: reader.text("title"),
+    notes: reader.text("notes"),
+    tags: tags?.filter(Boolean),
+    private: reader.flag("private"),
+    derived_from: reader.text("derived_from"),
+  };
+}
+
+/** The server names a part of the request, and the page needs the key of a field. */
+function placed(error, form, state, model) {
+  const keyOf = (path) => {
+    if (!path || DETAILS.test(path) || /^(model|derived_from)\b/.test(path)) return path;
+    const key = form.fieldOf(state, path, model);
+    const [group, name] = path.split(".");
+    const isPlainValue = group === "parameters" && !key.includes(".vary.");
+    return isPlainValue ? name && parameterKey(name) : key;
+  };
+  const errors = error.errors.map(({ field, message }) => ({ field: keyOf(field), message }));
+  return new ApiError(error.message, error.status, errors);
+}
+
+/** `{element, simulate()}`. `simulate` submits the simulation, whichever tab is open. */
+export function runCard(bind, model, reference) {
+  const { state } = bind;
+  const offered = Object.entries(FORMS).filter(
+    ([, form]) => model.parameters.length >= form.fewestParameters,
+  );
+  const openKey = () => offered.find(([key]) => key === state.get("job"))?.[0] ?? "simulation";
+  const open = (key) => state.set({ job: key === "simulation" ? null : key });
+  const switcher = tabs(
+    "Kind of job",
+    offered.map(([key, form]) => [key, form.title]),
+    open,
+  );
+  const shownFor = (test, element) => {
+    bind.watch(() => {
+      element.hidden = !test(FORMS[openKey()]);
+    });
+    return element;
+  };
+  const own = (part) =>
+    offered
+      .filter(([, form]) => form[part])
+      .map(([, form]) => shownFor((shown) => shown === form, form[part](bind, model)));
+
+  const purpose = h("p.muted");
+  const submit = h("button.button.primary.large", { type: "submit" });
+  const shared = shownFor((form) => form.simulates, simulationFields(bind, model));
+  const closing = h("div.stack", own("closingFields"), errorSummary(), h("p", submit));
+  const settings = h("div", shared, detailFields(bind));
+  switcher.panel.append(h("div.stack", purpose, own("fields"), settings, closing));
+  const element = h("form.stack", { "aria-label": "Run a job" }, switcher.list, switcher.panel);
+  bind.watch(() => {
+    switcher.select(openKey());
+    purpose.textContent = FORMS[openKey()].purpose;
+    submit.textContent = FORMS[openKey()].action;
+  });
+
+  async function run() {
+    const form = FORMS[openKey()];
+    const reader = new Reader(state);
+    const request = {
+      ...(await form.read(reader, model)),
+      model: reference,
+      ...readDetails(reader),
+    };
+    const job = await submitJob(reader.finish(request)).catch((error) => {
+      throw placed(error, form, state, model);
+    });
+    location.assign(job.url);
+  }
+  onSubmit(element, run, byId("main"));
+
+  function simulate() {
+    open("simulation");
+    element.requestSubmit();
+  }
+  return { element, simulate };
+}
