@@ -4,7 +4,6 @@ A mode of wavenumber k grows at the largest real part among the eigenvalues of `
 Functions of many pairs take `[n, n, batch]`. A map and a point analysis both come through them.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -127,44 +126,51 @@ def growth_curve(jacobian: Array, diffusion: Array, k: Array) -> tuple[Array, Ar
     return leading(eigenvalues(jacobian - (k * k)[:, None, None] * diffusion))
 
 
-def _bands(jacobian: Array, diffusion: Array, neutral: bool) -> list[tuple[float, float]]:
-    family, row = pencil.Pencil(jacobian[None], diffusion[None]), np.arange(1)
+def _bands(jacobian: Array, diffusion: Array, neutral: Counts) -> list[list[tuple[float, float]]]:
+    family = pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
+    rows = np.arange(len(neutral))
     if len(jacobian) == 2:
-        level = np.zeros(1)
-        crossings = (
-            two_species.Invariants.of(jacobian[..., None], diffusion[..., None]).crossings().T
-        )
+        pair = two_species.Invariants.of(jacobian, diffusion)
+        edges, inside = family.intervals(rows, pair.crossings().T)
+        grows = pair.leading(inside.T)[0].T > 0
     else:
         level = NEUTRAL * family.scale
-        crossings = family.crossings(row, level)
-    (edges,), (inside,) = family.intervals(row, crossings)
-    grows = growth_curve(jacobian, diffusion, np.sqrt(inside[np.isfinite(inside)]))[0] > level
-    if neutral:
-        edges[edges < 1e-8 * family.q_low] = 0
-    turns = np.flatnonzero(np.diff(grows, prepend=False, append=False))
-    return [(math.sqrt(low), math.sqrt(high)) for low, high in edges[turns].reshape(-1, 2)]
+        edges, inside = family.intervals(rows, family.crossings(rows, level))
+        grows = family.leading(rows, inside)[0] > level[:, None]
+    edges[(neutral[:, None] > 0) & (edges < 1e-8 * family.q_low[:, None])] = 0
+    turns = np.diff(grows, axis=1, prepend=False, append=False)
+    return [
+        [(low, high) for low, high in row[turn].reshape(-1, 2).tolist() if high > low]
+        for row, turn in zip(np.sqrt(edges), turns, strict=True)
+    ]
 
 
-def _count_neutral(jacobian: Array) -> int:
+def _count_neutral(jacobian: Array) -> Counts:
     if len(jacobian) != 2:
-        return int((pencil.real_parts(jacobian[None]) == 0).sum())
+        return np.asarray((pencil.real_parts(_batch_first(jacobian)) == 0).sum(axis=1))
     trace, determinant = two_species.trace_and_determinant(jacobian)
-    return 2 if trace == 0 and determinant >= 0 else int(determinant == 0)
+    return np.where((trace == 0) & (determinant >= 0), 2, determinant == 0)
+
+
+def dispersions_of(jacobian: Array, diffusion: Array) -> list[Dispersion]:
+    """The dispersion of each finite Jacobian with its well-posed diffusion matrix."""
+    codes, found, fastest = classify(jacobian, diffusion)
+    neutral, stable = _count_neutral(jacobian), codes == 0
+    growth = np.where(stable, np.minimum(fastest.growth, 0) * (neutral == 0), fastest.growth) + 0.0
+    return [
+        Dispersion(
+            regime=REGIMES[codes[i]],
+            bands=[] if stable[i] else bands,
+            k_max=float(fastest.k[i]),
+            growth_max=float(growth[i]),
+            frequency=float(fastest.frequency[i]),
+            growing=int(found.growing[i]),
+            neutral=int(neutral[i]),
+        )
+        for i, bands in enumerate(_bands(jacobian, diffusion, neutral))
+    ]
 
 
 def dispersion_of(jacobian: Array, diffusion: Array) -> Dispersion:
     """The dispersion of one finite Jacobian and one well-posed diffusion matrix, both `[n, n]`."""
-    (code,), found, fastest = classify(jacobian[..., None], diffusion[..., None])
-    regime, neutral = REGIMES[code], _count_neutral(jacobian)
-    growth = float(fastest.growth[0])
-    if regime == "stable":
-        growth = 0.0 if neutral else min(growth, 0.0)
-    return Dispersion(
-        regime=regime,
-        bands=[] if regime == "stable" else _bands(jacobian, diffusion, neutral > 0),
-        k_max=float(fastest.k[0]),
-        growth_max=growth,
-        frequency=float(fastest.frequency[0]),
-        growing=int(found.growing[0]),
-        neutral=neutral,
-    )
+    return dispersions_of(jacobian[..., None], diffusion[..., None])[0]

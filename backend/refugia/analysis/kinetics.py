@@ -67,10 +67,18 @@ def _term_size(expression: sympy.Expr) -> sympy.Expr:
     if expression.is_Number:
         return abs(expression)
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
-        return _term_size(expression.base) ** expression.exp
-    size = _Size(expression)
-    # A logarithm near 1 is small, but its rounding error is not.
-    return size + 1 if isinstance(expression, sympy.log) else size
+        return _term_size(expression.base) ** 2 * _Size(expression.base) ** (expression.exp - 2)
+    if expression.is_Pow or not expression.args or isinstance(expression, sympy.exp):
+        return _Size(expression)
+    # A function near its zero, such as log(1) or sin(pi), still has its argument's rounding error.
+    slots = {sympy.Dummy(real=True): argument for argument in expression.args}
+    outer = expression.func(*slots)
+    return _Size(expression) + sympy.Add(
+        *(
+            _Size(derivative(outer, slot).xreplace(slots)) * _term_size(argument)
+            for slot, argument in slots.items()
+        )
+    )
 
 
 class _Size(sympy.Function):  # type: ignore[misc]
@@ -193,6 +201,12 @@ class Kinetics:
     def _slopes_and_sizes(self) -> Compiled:
         entries = self._slopes + [_term_size(slope) for slope in self._slopes]
         return Compiled(self.model, entries, (2, self.size, self.size))
+
+    def has_value(self, p: Values) -> NDArray[np.bool_]:
+        """Whether the rates are finite for some state at each `p[parameter, point]`."""
+        plain = np.linspace(0.6180339, 1.3247179, self.size)[:, None, None]
+        states = plain * np.array([1e-6, 1e-2, 1, 1e6])[:, None]
+        return np.asarray(np.isfinite(self.rates(states, p)).all(axis=0).any(axis=0))
 
     def clean_jacobian(self, u: Values, p: Values) -> Array:
         """The Jacobian, with zero where an entry is only the rounding error of its terms."""

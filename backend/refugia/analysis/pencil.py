@@ -104,6 +104,13 @@ class Pencil:
     def _spectra(self, rows: Counts, q: Array) -> Spectrum:
         return eigenvalues(self.jacobian[rows] - q[:, None, None] * self.diffusion[rows])
 
+    def leading(self, rows: Counts, q: Array) -> tuple[Array, Array]:
+        """The growth rate and frequency at each `q[row, column]`. Growth is -inf where q is NaN."""
+        row, column = np.nonzero(np.isfinite(q))
+        rates, turns = np.full(q.shape, -np.inf), np.zeros(q.shape)
+        rates[row, column], turns[row, column] = leading(self._spectra(rows[row], q[row, column]))
+        return rates, turns
+
     def crossings(self, rows: Counts, level: Array) -> Array:
         """Every q at which an eigenvalue may have the real part `level`, as `[row, root]`."""
         diffusion = self.diffusion[rows]
@@ -147,11 +154,7 @@ class Pencil:
         far = np.where(self._has_still_species, _FAR * self.q_high, np.nan)
 
         def try_points(rows: Counts, q: Array) -> Flags:
-            row, column = np.nonzero(np.isfinite(q))
-            rates, turns = np.full(q.shape, -np.inf), np.zeros(q.shape)
-            rates[row, column], turns[row, column] = leading(
-                self._spectra(rows[row], q[row, column])
-            )
+            rates, turns = self.leading(rows, q)
             top = np.arange(len(rows)), rates.argmax(axis=1)
             gain = (rates[top] - growth[rows]) / self.scale[rows]
             moved = np.abs(q[top] - best[rows]) > 1e-5 * best[rows]

@@ -10,7 +10,7 @@ from refugia.analysis import verdict
 from refugia.analysis.dispersion import (
     Dispersion,
     check_well_posed,
-    dispersion_of,
+    dispersions_of,
     growth_curve,
     usable,
     well_posed,
@@ -21,7 +21,7 @@ from refugia.analysis.modes import domain_modes
 from refugia.analysis.pencil import Pencil
 from refugia.analysis.regimes import preference
 from refugia.analysis.results import DispersionCurve, Domain, Equilibrium, PointAnalysis
-from refugia.errors import InputError, unknown_name
+from refugia.errors import InputError
 from refugia.models.model import Model
 from refugia.schema import Array
 from refugia.validation import validate
@@ -43,15 +43,21 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _linearise(model: Model, state: Array, parameters: Array) -> _Linearised:
-    kinetics = kinetics_of(model)
-    jacobian = kinetics.clean_jacobian(state, parameters)
-    diffusion = kinetics.diffusion(state, parameters)
-    sound = bool(well_posed(diffusion[..., None])[0])
-    found = None
-    if usable(jacobian) and np.isfinite(kinetics.rates(state, parameters)).all():
-        found = dispersion_of(jacobian, diffusion if sound else np.zeros_like(diffusion))
-    return _Linearised(state, jacobian, diffusion, found, sound)
+def _linearise(model: Model, states: Sequence[Array], parameters: Array) -> list[_Linearised]:
+    if not states:
+        return []
+    kinetics, batch = kinetics_of(model), np.array(states).T
+    jacobian = kinetics.clean_jacobian(batch, parameters)
+    diffusion = kinetics.diffusion(batch, parameters)
+    sound = well_posed(diffusion)
+    smooth = usable(jacobian) & np.isfinite(kinetics.rates(batch, parameters)).all(axis=0)
+    found = dispersions_of(np.where(smooth, jacobian, 0.0), np.where(sound, diffusion, 0.0))
+    return [
+        _Linearised(
+            state, jacobian[..., i], diffusion[..., i], found[i] if smooth[i] else None, sound[i]
+        )
+        for i, state in enumerate(states)
+    ]
 
 
 def _describe(model: Model, point: _Linearised, isolated: bool) -> Equilibrium:
@@ -125,12 +131,13 @@ def curve_points(equilibria: Sequence[Equilibrium]) -> Array:
 def _state_near(model: Model, near: Mapping[str, float] | None) -> Array | None:
     if near is None:
         return None
+    state = np.ones(len(model.species))
     for name, value in near.items():
-        if name not in model.species:
-            raise unknown_name("species", name, model.species, f"near.{name}")
+        index = model.species_index(name, f"near.{name}")
         if not 1e-12 <= value <= 1e12:
             raise InputError("Give a density between 1e-12 and 1e12.", f"near.{name}")
-    return np.array([near.get(name, 1.0) for name in model.species], dtype=np.float64)
+        state[index] = value
+    return state
 
 
 def analyze(
@@ -153,7 +160,13 @@ def analyze(
     if model.has_constant_diffusion:
         check_well_posed(kinetics_of(model).diffusion(np.ones(len(model.species)), vector))
     found = find_equilibria(model, vector, near=_state_near(model, near))
-    points = [_linearise(model, state, vector) for state in found.states]
+    if not found.states and not kinetics_of(model).has_value(vector)[0]:
+        raise InputError(
+            "The equations have no finite value at these parameters. Change the one that makes "
+            "them divide by zero, overflow, or take the root or logarithm of a negative number.",
+            "parameters",
+        )
+    points = _linearise(model, found.states, vector)
     equilibria = [_describe(model, *pair) for pair in zip(points, found.isolated, strict=True)]
     selected = _select(points, equilibrium)
     result = PointAnalysis(
@@ -161,12 +174,12 @@ def analyze(
         parameters=resolved,
         equilibria=equilibria,
         selected=selected,
-        completeness=verdict.completeness(found.box),
-        verdict=verdict.verdict(equilibria, selected, proven=found.box is None),
+        completeness=verdict.completeness(found),
+        verdict=verdict.verdict(equilibria, selected, found),
         dispersion=DispersionCurve(),
         conditions=[],
         modes=None,
-        warnings=verdict.cautions(equilibria, selected),
+        warnings=verdict.cautions(equilibria, selected, found),
     )
     if selected is None or (point := points[selected]).dispersion is None:
         return result

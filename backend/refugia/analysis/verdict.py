@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from refugia.analysis.equilibria import Equilibria
+from refugia.analysis.equilibria.search import BOX
 from refugia.analysis.results import Completeness, Condition, Equilibrium
 from refugia.analysis.two_species import Invariants
 from refugia.schema import Array, Caution
@@ -58,9 +60,11 @@ def _outcome(chosen: Equilibrium) -> str:
     return text
 
 
-def verdict(equilibria: Sequence[Equilibrium], selected: int | None, proven: bool) -> str:
+def verdict(equilibria: Sequence[Equilibrium], selected: int | None, found: Equilibria) -> str:
     """The outcome for the selected equilibrium."""
-    missing = "There is no {}" if proven else "The search found no {}"
+    missing = "There is no {}" if found.box is None else "The search found no {}"
+    if found.totals is not None:
+        missing += f" with {found.totals}"
     if selected is None:
         return missing.format("non-negative equilibrium") + ", so no uniform state to analyse."
     chosen = equilibria[selected]
@@ -77,29 +81,41 @@ def verdict(equilibria: Sequence[Equilibrium], selected: int | None, proven: boo
     return f"{opening}The {kind} {state} {_outcome(chosen)}"
 
 
-def completeness(box: tuple[float, float] | None) -> Completeness:
+def completeness(found: Equilibria) -> Completeness:
     """How the list of equilibria was found."""
-    if box is None:
-        message = "The list is proven complete, by exact elimination and root isolation."
+    scope = "" if found.totals is None else f" of equilibria with {found.totals}"
+    if found.box is None and not found.partial:
+        message = f"The list{scope} is proven complete, by exact elimination and root isolation."
         return Completeness(method="proven", box=None, message=message)
+    box = found.box or BOX
     message = (
-        f"The list comes from a search with each species at zero or between {box[0]:g} and "
+        f"The list{scope} comes from a search with each species at zero or between {box[0]:g} and "
         f"{box[1]:g}. A search can miss an equilibrium."
     )
+    if found.partial:
+        message += " There were too many equilibria, or sets of species, to go through them all."
     return Completeness(method="search", box=box, message=message)
 
 
-def cautions(equilibria: Sequence[Equilibrium], selected: int | None) -> list[Caution]:
+def cautions(
+    equilibria: Sequence[Equilibrium], selected: int | None, listed: Equilibria
+) -> list[Caution]:
     """The reasons to read the verdict with care."""
     found = {}
     if not any(equilibrium.positive for equilibrium in equilibria):
         found["no-positive-equilibrium"] = (
             "No equilibrium has every species present. Change the parameters to find coexistence."
         )
-    if not all(equilibrium.isolated for equilibrium in equilibria):
+    if listed.totals is not None:
         found["line-of-equilibria"] = (
-            "The equilibria form a line or surface, as when a total is conserved. One point of it "
-            "is listed, and the regime may differ at others. Give 'near' to choose the point."
+            "The kinetics conserve a total, so the equilibria form a line or surface. Those listed "
+            f"have {listed.totals}, and the regime may differ at other totals. Give 'near', a "
+            "state with the totals that you want."
+        )
+    elif not all(listed.isolated):
+        found["line-of-equilibria"] = (
+            "Some equilibria form a line or surface. One point of it is listed, and the regime "
+            "may differ at others. Give 'near' to choose the point."
         )
     chosen = None if selected is None else equilibria[selected]
     if chosen is not None and chosen.jacobian is None:

@@ -1,14 +1,24 @@
-"""Every non-negative equilibrium of a model's kinetics."""
+"""Every non-negative equilibrium of a model's kinetics.
 
+Each set of species that may be present, a face, is solved on its own: exactly where the rates are
+algebraic and small enough, and otherwise by a search.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, combinations, islice
 
 import numpy as np
 
-from refugia.analysis.equilibria.search import BOX, search
+from refugia.analysis.equilibria.conservation import hold_totals
+from refugia.analysis.equilibria.elimination import solve_face
+from refugia.analysis.equilibria.rational import Budget, Undecided, rational_rates
+from refugia.analysis.equilibria.search import BOX, MOST_LISTED, Face, search
 from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
 from refugia.schema import Array
+
+_MOST_FACES = 256
 
 
 @dataclass(frozen=True)
@@ -20,20 +30,71 @@ class Equilibria:
     """False where a state stands for a whole line or surface of equilibria."""
     box: tuple[float, float] | None
     """The sizes that were searched, or None when the list is proven complete."""
+    totals: str | None = None
+    """The conserved totals, such as "u + v = 2". The list holds the equilibria that have them."""
+    partial: bool = False
+    """Whether there were too many equilibria, or too many sets of species, to go through."""
+
+
+def _faces(size: int) -> list[Face]:
+    """All species first, then the smallest sets. Each face costs more as species are added."""
+    sets = chain.from_iterable(combinations(range(size), n) for n in (size, *range(size)))
+    most = _MOST_FACES if 2**size <= _MOST_FACES else _MOST_FACES // 8
+    return [tuple(i in present for i in range(size)) for present in islice(sets, most)]
+
+
+def _solve_exactly(
+    model: Model, parameters: Array, faces: Sequence[Face]
+) -> tuple[list[Array], list[Face]]:
+    """The equilibria of the faces that algebra settles, and the faces that it does not."""
+    budget = Budget()
+    try:
+        exact = rational_rates(model, parameters, budget)
+    except Undecided:
+        return [], list(faces)
+    states, undecided = [], []
+    for face in faces:
+        try:
+            states += solve_face(exact.rates, exact.orders, face, budget)
+        except Undecided:
+            undecided.append(face)
+    return [np.array(state) for state in states], undecided
+
+
+def _order(item: tuple[Array, bool]) -> tuple[float, ...]:
+    # Rounded first, so that a species that is equal in two states does not order them by noise.
+    state = item[0].tolist()
+    return (np.count_nonzero(state), *(float(f"{value:.9e}") for value in state), *state)
+
+
+def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | None) -> Equilibria:
+    states, undecided = _solve_exactly(model, parameters, faces)
+    held = hold_totals(model, parameters, near) if undecided else None
+    if held is not None:
+        model, parameters = held.model, held.parameters
+        states, undecided = _solve_exactly(model, parameters, faces)
+    found = [(state, True) for state in states]
+    searched = search(kinetics_of(model), parameters, undecided, near) if undecided else []
+    found = sorted(found + searched, key=_order)
+    return Equilibria(
+        states=[state for state, _ in found[-_MOST_FACES:]],
+        isolated=[isolated and held is None for _, isolated in found[-_MOST_FACES:]],
+        box=BOX if undecided else None,
+        totals=None if held is None else held.description,
+        partial=len(searched) >= MOST_LISTED
+        or max(len(found), 2 ** len(model.species)) > _MOST_FACES,
+    )
 
 
 def find_equilibria(model: Model, parameters: Array, *, near: Array | None = None) -> Equilibria:
-    """The non-negative equilibria for a vector of parameters. Absent species are exactly zero."""
-    faces = list(product((False, True), repeat=len(model.species)))
-    found = search(kinetics_of(model), parameters, faces)
-    found.sort(key=lambda item: (int((item[0] > 0).sum()), *item[0]))
-    return Equilibria([state for state, _ in found], [flag for _, flag in found], BOX)
+    """The non-negative equilibria for a vector of parameters. Absent species are exactly zero.
+
+    Where equilibria form a line, the state `near` picks the point of it: the one with the same
+    conserved totals, or else a nearby one. By default it has every species at 1.
+    """
+    return _find(model, parameters, _faces(len(model.species)), near)
 
 
-def positive_equilibria(model: Model, parameters: Array) -> Array:
-    found = search(kinetics_of(model), parameters, [(True,) * len(model.species)])
-    return np.array([state for state, _ in found]).reshape(-1, len(model.species)).T
-
-
-def has_positive_continuum(model: Model, parameters: Array) -> bool:
-    return False
+def find_positive_equilibria(model: Model, parameters: Array) -> Equilibria:
+    """Only the equilibria with every species present."""
+    return _find(model, parameters, [(True,) * len(model.species)], None)

@@ -8,6 +8,7 @@ import numpy as np
 from refugia.analysis.equilibria.newton import (
     ABSENT,
     SAME,
+    Roots,
     distance,
     newton,
     residual,
@@ -27,7 +28,9 @@ MOST_LISTED = 200
 _STARTS = 384
 _WORK = 4e6
 """Starts times operations in one Newton step, over all faces."""
-_ITERATIONS = 50
+_ITERATIONS = 40
+_TWIN_ROUNDS = 4
+_MOST_TWINNED = 24
 _SINGULAR = 1e-9
 _SCARCE = 1e-9
 
@@ -70,7 +73,7 @@ def _directions(kinetics: Kinetics, states: Array, parameters: Values) -> tuple[
     return directions[:, -1].T * (states > ABSENT), strengths[:, -1]
 
 
-def on_continuum(kinetics: Kinetics, states: Array, parameters: Array) -> list[bool]:
+def _on_continuum(kinetics: Kinetics, states: Array, parameters: Array) -> Flags:
     """Whether each equilibrium lies on a line or surface of them, and not merely at a fold."""
     directions, strengths = _directions(kinetics, states, parameters)
     flat = strengths < _SINGULAR
@@ -80,14 +83,14 @@ def on_continuum(kinetics: Kinetics, states: Array, parameters: Array) -> list[b
         ends = newton(kinetics, moved, parameters, 20, least_squares=True)
         stayed = distance(ends.states, moved) < distance(ends.states, states) / 4
         flat[flat] = ends.converged & stayed
-    return [bool(flag) for flag in flat]
+    return flat
 
 
-def _distinct(states: Array, tolerance: float = SAME) -> Array:
+def _distinct(states: Array) -> Array:
     kept = []
     while states.shape[1] and len(kept) < MOST_LISTED:
         kept.append(states[:, 0])
-        states = states[:, distance(states, states[:, :1]) > tolerance]
+        states = states[:, distance(states, states[:, :1]) > SAME]
     return np.array(kept).reshape(-1, len(states)).T
 
 
@@ -97,13 +100,14 @@ def _converge(kinetics: Kinetics, starts: Array, parameters: Array) -> Array:
     turn = np.arange(starts.shape[1]) % 5
     divided = np.where(turn < 3, kinetics.per_capita[:, None], turn == 3)
     ends = newton(kinetics, starts, parameters, _ITERATIONS, per_capita=divided)
-    return _inside(ends.states[:, ends.converged], starts[:, ends.converged])
+    return _accepted(kinetics, ends, starts, parameters)
 
 
-def _inside(states: Array, starts: Array) -> Array:
+def _accepted(kinetics: Kinetics, ends: Roots, starts: Array, parameters: Array) -> Array:
     """Leave out the starts that only drifted towards zero or infinity."""
-    sound = (starts <= ABSENT) | ((states > BOX[0] ** 2) & (states < BOX[1] ** 2))
-    return states[:, sound.all(axis=0)]
+    kept_face = ((ends.states > ABSENT) == (starts > ABSENT)).all(axis=0)
+    roots = ends.states[:, ends.converged & kept_face]
+    return roots[:, genuine(kinetics, roots, parameters)]
 
 
 def starts_around(kinetics: Kinetics, roots: Array, parameters: Values) -> Array:
@@ -132,12 +136,25 @@ def genuine(kinetics: Kinetics, roots: Array, parameters: Values) -> Flags:
     return np.asarray(real)
 
 
+def _with_twins(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
+    """The roots, and those that starts around them lead to, such as the twin across a fold."""
+    searched = 0
+    for _ in range(_TWIN_ROUNDS):
+        fresh, searched = roots[:, searched:], roots.shape[1]
+        if not fresh.shape[1]:
+            break
+        starts = starts_around(kinetics, fresh[:, -_MOST_TWINNED:], parameters)
+        more = _converge(kinetics, starts, parameters)
+        roots = _distinct(np.concatenate([roots, more], axis=1))
+    return roots
+
+
 def search(
-    kinetics: Kinetics, parameters: Array, faces: Sequence[Face]
+    kinetics: Kinetics, parameters: Array, faces: Sequence[Face], near: Array | None = None
 ) -> list[tuple[Array, bool]]:
     """Equilibria on these faces, each with whether it is isolated.
 
-    One point stands for all the non-isolated equilibria of a face.
+    One point, close to `near` if possible, stands for all the non-isolated equilibria of a face.
     """
     budget = int(_WORK / (kinetics.linear_system.operations + kinetics.size**3))
     hopeful = [face for face in faces if _starts_on(kinetics, face, parameters, 24).shape[1]]
@@ -151,12 +168,16 @@ def search(
 
     # Where the equations depend on each other, Newton's matrix is singular at or near every root.
     few = np.concatenate([group[:, : max(2, count // 16)] for group in groups], axis=1)
-    if (_directions(kinetics, few, parameters)[1] < _SINGULAR).any():
+    if near is not None:
+        few = np.where(few > ABSENT, few * near[:, None], few)
+    singular = _directions(kinetics, np.concatenate([few, _distinct(roots)], axis=1), parameters)[1]
+    if (singular < _SINGULAR).any():
         ends = newton(kinetics, few, parameters, _ITERATIONS, least_squares=True)
-        flat_roots = _inside(ends.states[:, ends.converged], few[:, ends.converged])
-        roots = np.concatenate([flat_roots, roots], axis=1)
-
-    found: list[tuple[Array, bool]] = []
-    for state in _distinct(roots).T:
-        found.append((np.where(state > ABSENT, state, 0.0), True))
-    return found
+        roots = np.concatenate([_accepted(kinetics, ends, few, parameters), roots], axis=1)
+    roots = _distinct(roots)
+    flat = _on_continuum(kinetics, roots, parameters)
+    lines = {tuple(state > ABSENT): state for state in roots[:, flat].T[::-1]}
+    points = _with_twins(kinetics, roots[:, ~flat], parameters)
+    points = points[:, ~_on_continuum(kinetics, points, parameters)]
+    found = [(state, False) for state in lines.values()] + [(state, True) for state in points.T]
+    return [(np.where(state > ABSENT, state, 0.0), isolated) for state, isolated in found]

@@ -90,19 +90,13 @@ def compute_layers(
                 layer[here] = np.where(better, new, layer[here]) if slot else new
         empty = np.flatnonzero(count[part] == 0)
         if len(empty):
-            codes[part][empty[~_has_meaning(plane, take(values, empty), len(empty))]] = UNDEFINED
+            codes[part][empty[~_has_meaning(plane, take(values, empty))]] = UNDEFINED
     return Layers(codes, growth, k, signatures)
 
 
-def _has_meaning(plane: Plane, values: Values, count: int) -> Flags:
+def _has_meaning(plane: Plane, values: Values) -> Flags:
     """Whether the model can be evaluated at all, as it cannot at a pole."""
-    size = plane.kinetics.size
-    sound = np.zeros(count, dtype=np.bool_)
-    for scale in (1.0, 1e-6, 1e6):
-        state = scale * np.linspace(0.6180339, 1.3247179, size)[:, None]
-        sound |= np.isfinite(plane.kinetics.rates(state, values)).all(axis=0)
-        if sound.all():
-            break
+    sound = plane.kinetics.has_value(values)
     if plane.model.has_constant_diffusion:
-        sound &= well_posed(plane.kinetics.diffusion(state, values))
+        sound &= well_posed(plane.kinetics.diffusion(np.ones((plane.solver.size, 1)), values))
     return sound

@@ -5,7 +5,6 @@ from typing import Any, get_args
 
 import numpy as np
 
-from refugia.analysis.equilibria import has_positive_continuum
 from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.kinetics import kinetics_of
 from refugia.analysis.maps import wording
@@ -14,7 +13,7 @@ from refugia.analysis.maps.curves import join_crossings
 from refugia.analysis.maps.layers import NONE, UNDEFINED, compute_layers
 from refugia.analysis.maps.plane import Plane, axis_values, resolve_map
 from refugia.analysis.maps.results import Axis, MapCurve, MapRegime, RegimeMap
-from refugia.analysis.maps.sheets import MOST_COEXISTING, find_sheets
+from refugia.analysis.maps.sheets import MOST_COEXISTING, NotIsolated, find_sheets
 from refugia.analysis.maps.turing_hopf import turing_hopf_points
 from refugia.analysis.regimes import Counts, Flags
 from refugia.models.model import Model
@@ -24,8 +23,11 @@ from refugia.validation import validate
 MAP_REGIMES: tuple[MapRegime, ...] = get_args(MapRegime)
 
 
-def _plane(model: Model, names: tuple[str, str], fixed: Array) -> tuple[Plane, list[Caution]]:
-    axes = model.parameter_index(names[0]), model.parameter_index(names[1])
+def _plane(model: Model, x: Axis, y: Axis, fixed: Array) -> tuple[Plane, list[Caution]]:
+    axes = model.parameter_index(x.name), model.parameter_index(y.name)
+    # A total that is conserved at a place that is nothing special is conserved all over the map.
+    for index, axis, share in zip(axes, (x, y), (0.5772156649, 0.7071067812), strict=True):
+        fixed[index] = np.interp(share, (0, 1), axis_values(axis)[[0, -1]])
     held = hold_totals(model, fixed, None)
     if held is None:
         return Plane(model, fixed, axes, kinetics_of(model)), []
@@ -64,19 +66,6 @@ def _regions(plane: Plane, x: Array, y: Array) -> tuple[Counts, list[Caution]]:
     return region.ravel(), warnings
 
 
-def _is_continuum(plane: Plane, x: Array, y: Array) -> bool:
-    """Whether the equilibria are not isolated, at most of three places that are nothing special."""
-    places = [(0.382, 0.707), (0.577, 0.271), (0.809, 0.866)]
-    votes = (
-        has_positive_continuum(
-            plane.solver.model,
-            np.array(plane.parameters(x[0] + i * (x[-1] - x[0]), y[0] + j * (y[-1] - y[0]))),
-        )
-        for i, j in places
-    )
-    return any(votes)
-
-
 def _rows(values: Array, known: Flags, width: int) -> list[list[float | None]]:
     grid = values if known.all() else np.full(len(values), None)
     if grid is not values:
@@ -99,13 +88,15 @@ def compute_map(
     """
     x, y, resolved = resolve_map(model, validate(Axis, x), validate(Axis, y), parameters)
     xs, ys = axis_values(x), axis_values(y)
-    plane, warnings = _plane(model, (x.name, y.name), np.array(list(resolved.values())))
+    plane, warnings = _plane(model, x, y, np.array(list(resolved.values())))
     region, found = _regions(plane, xs, ys)
     warnings += found
-    if _is_continuum(plane, xs, ys):
+    try:
+        states, count = _equilibria(plane, xs, ys, lambda done: progress(0.3 * done))
+    except NotIsolated:
+        states, count = np.ones((len(model.species), 1, len(region))), np.zeros_like(region)
         region[:] = -1
         warnings.append(wording.caution("line-of-equilibria"))
-    states, count = _equilibria(plane, xs, ys, lambda done: progress(0.3 * done))
     count = np.where(region < 0, 0, count)
     layers = compute_layers(plane, xs, ys, states, count, lambda done: progress(0.3 + 0.6 * done))
     crossings = find_crossings(

@@ -6,7 +6,7 @@ last, and an equilibrium found at one node is offered to its neighbours until no
 
 import numpy as np
 
-from refugia.analysis.equilibria import positive_equilibria
+from refugia.analysis.equilibria import find_positive_equilibria
 from refugia.analysis.equilibria.newton import distance, newton, take, track
 from refugia.analysis.equilibria.search import genuine, spread_starts, starts_around
 from refugia.analysis.maps.plane import Plane
@@ -22,6 +22,10 @@ _REFINEMENT = 4
 _SEARCH_STARTS = 3000
 _SAME = 1e-6
 _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]).T
+
+
+class NotIsolated(Exception):
+    """The positive equilibria form a line or a surface, so there are no sheets to follow."""
 
 
 class Sheets:
@@ -115,12 +119,18 @@ def _spread(sheets: Sheets, nodes: Counts, everywhere: bool, tick: Progress) -> 
 
 def _seed(sheets: Sheets, tick: Progress) -> None:
     # The full solver finds states of any size, which the search alone might not.
-    count = len(sheets.count)
+    count, nodes, states, lines = len(sheets.count), [], [], 0
     for node in np.unique(np.linspace(0.13 * count, 0.87 * count, 4).astype(np.intp)):
         values = np.hstack(sheets.parameters(np.array([node])))
-        states = positive_equilibria(sheets.plane.solver.model, values)
-        sheets.attempt(np.full(states.shape[1], node), states, 3)
+        found = find_positive_equilibria(sheets.plane.solver.model, values)
+        nodes += [node] * len(found.states)
+        states += found.states
+        lines += not all(found.isolated)
         tick(0)
+    if lines > 1:
+        raise NotIsolated
+    if nodes:
+        sheets.attempt(np.array(nodes), np.array(states).T, 3)
     _search(sheets)
     _search_around(sheets, np.arange(count))
     _spread(sheets, np.flatnonzero(sheets.count), True, tick)
