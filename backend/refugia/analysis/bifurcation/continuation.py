@@ -21,6 +21,7 @@ _CROSSING_STEP = 2e-5
 _CORNER_STEP = 1e-8
 _SHORTEST_STEP = 1e-12
 _STRAIGHT = math.cos(0.12)
+_LEVEL = 1e-6
 _STEPS_IN_RANGE = 120
 _MOST_STEPS = 6000
 _LARGEST_LOGARITHM = 150
@@ -127,7 +128,10 @@ def _advance(face: Face, node: Node, step: float) -> Node | None:
     # A flipped orientation may be a jump to a branch that only comes close, so creep up on it.
     jumped = following.orientation != node.orientation and step > _CROSSING_STEP
     bent = following.tangent @ node.tangent < _STRAIGHT or miss > 0.1 * step
-    return None if jumped or bent else following
+    # Where the states hardly move, two branches that cross look parallel. Compare their slopes.
+    slopes = np.array([node.tangent[:-1], following.tangent[:-1]])
+    swerved = np.linalg.norm(slopes[1] - slopes[0]) > 0.4 * np.linalg.norm(slopes) + _LEVEL
+    return None if jumped or bent or (swerved and step > _CROSSING_STEP) else following
 
 
 def _returns(face: Face, start: Node, last: Node, following: Node) -> bool:

@@ -17,6 +17,7 @@ from refugia.schema import Array
 
 # The range is widened by this fraction, so that a threshold exactly at its end is found.
 _SLACK = 1e-10
+_ZERO = 1e-8
 _CONVERGED = 1e-10
 _ROUNDING_FLOOR = 1e-7
 _NEWTON_STEPS = 10
@@ -35,7 +36,9 @@ class Family:
         """The derivative of the rates by the parameter."""
         self.low, self.high = low, high
         self._parameters = parameters
-        nearest = min(abs(low), abs(high)) if low > 0 or high < 0 else 1e-4 * (high - low)
+        # Near zero the scale must be fine, however far the other end of the range lies.
+        usual = min(high - low, 1, abs(model.parameters[index].default or 1))
+        nearest = min(abs(low), abs(high)) if low > 0 or high < 0 else 1e-4 * usual
         self._unit = max(nearest, 1e-30 * (high - low))
         self.first = self.coordinate(low - _SLACK * abs(low))
         self.last = self.coordinate(high + _SLACK * abs(high))
@@ -56,7 +59,12 @@ class Family:
         return vector
 
     def clip(self, value: float) -> float:
-        return min(max(value, self.low), self.high)
+        """A value as it is reported: inside the range, and zero if only rounding is left."""
+        return min(max(value if abs(value) > _ZERO * self._unit else 0.0, self.low), self.high)
+
+    def same(self, value: float, other: float, tolerance: float = 1e-7) -> bool:
+        """Whether two values are one, as far as a singular point can be located."""
+        return abs(value - other) <= tolerance * max(abs(value), 10 * self._unit)
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,15 @@ def _peak_frequency(point: Point, square: float, oscillating: bool) -> float | N
     return value.imag if touches else None
 
 
-def _spatial_event(change: Change, oscillating: bool) -> Event:
+def _has_still_species(point: Point) -> bool:
+    if not usable(point.diffusion):
+        return False
+    # With rows of equal size, a species that merely diffuses very slowly does not count.
+    sizes = abs(point.diffusion).max(axis=1, keepdims=True)
+    return not sizes.all() or np.linalg.matrix_rank(point.diffusion / sizes) < len(sizes)
+
+
+def _spatial_event(curve: Curve, change: Change, oscillating: bool) -> Event:
     point = change.before if change.tallies[0] > change.tallies[1] else change.after
     kind: ThresholdKind = "wave" if oscillating else "turing"
     roots = neutral_squares(point, oscillating)
@@ -88,7 +96,10 @@ def _spatial_event(change: Change, oscillating: bool) -> Event:
                 return Event(change.place, point, kind, math.sqrt(square), omega)
     diffusivities = abs(np.linalg.eigvals(point.diffusion))
     typical = abs(np.linalg.eigvals(point.jacobian)).max() / diffusivities.max()
-    if diffusivities.min() < 1e-14 * diffusivities.max() and edges.max() > _SHORT_WAVE * typical:
+    # If D is singular at this point alone, the problem is turning ill-posed. That is no threshold.
+    chord = int(change.place)
+    still = all(map(_has_still_species, curve.points[chord : chord + 2]))
+    if still and edges.max() > _SHORT_WAVE * typical:
         # Beside a species that does not diffuse, a band can come in from infinite k.
         values = np.linalg.eigvals(point.jacobian - _SHORT_WAVE * typical * point.diffusion)
         omega = abs(values[np.argmin(abs(values.real))].imag)
@@ -106,4 +117,4 @@ def events_on(curve: Curve) -> Iterator[Event]:
     # A Turing point needs two species, and a wave point three.
     for oscillating in (False, True)[: size - 1]:
         for change in changes(curve, band_edges(oscillating)):
-            yield _spatial_event(change, oscillating)
+            yield _spatial_event(curve, change, oscillating)

@@ -7,21 +7,23 @@ import numpy as np
 
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.amplitude import amplitude_coefficients, predict_patterns
-from refugia.analysis.bifurcation.branches import MOST_BRANCHES, BranchSearch, neutral_direction
+from refugia.analysis.bifurcation.branches import BranchSearch, neutral_direction
+from refugia.analysis.bifurcation.cautions import cautions
 from refugia.analysis.bifurcation.coordinates import Family, Point
 from refugia.analysis.bifurcation.expansion import Expansion, critical_vectors
 from refugia.analysis.bifurcation.lyapunov import hopf_cycle
 from refugia.analysis.bifurcation.neutral_modes import Event
 from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Extreme, Threshold
-from refugia.analysis.bifurcation.survey import UNDEFINED, Survey, survey, turning_points
-from refugia.analysis.dispersion import check_well_posed, usable, well_posed
+from refugia.analysis.bifurcation.survey import Survey, survey, turning_points
+from refugia.analysis.dispersion import check_well_posed, well_posed
 from refugia.errors import InputError
 from refugia.models.model import Model
-from refugia.schema import Array, Caution, Progress, no_progress
+from refugia.schema import Array, Progress, no_progress
 
 _NARROWEST_RANGE = 1e-7
 _LARGEST_VALUE = 1e30
 _SEEDING_SHARE = 0.6
+_SUMMARISED = ("pole", "line-of-equilibria", "jump", "neutral")
 
 
 def checked_family(
@@ -58,12 +60,16 @@ def _named(family: Family, state: Array) -> dict[str, float]:
     return dict(zip(family.model.species, state.tolist(), strict=True))
 
 
-def _is_pitchfork(expansion: Expansion, point: Point) -> bool:
+def _is_degenerate(family: Family, expansion: Expansion, point: Point) -> bool:
     """Whether the quadratic term, which a plain exchange of stability needs, vanishes."""
     direction, adjoint = neutral_direction(point), critical_vectors(point.jacobian, 0)[1]
     mode = (direction, 0j)
     quadratic = abs(adjoint @ expansion.interaction(mode, mode))
-    return bool(quadratic <= 1e-6 * abs(adjoint @ expansion.interaction(mode, mode, mode)))
+    cubic = abs(adjoint @ expansion.interaction(mode, mode, mode))
+    # Where the whole rate vanishes with the parameter, so does the cubic term.
+    beside = family.parameters(family.value(point.position[-1] + 0.1))
+    nearby = abs(adjoint @ Expansion(family.model, point.state, beside).interaction(mode, mode))
+    return bool(quadratic <= 1e-6 * np.fmax(cubic, nearby))
 
 
 def _threshold(family: Family, event: Event, regimes: tuple[str, str], branch: int) -> Threshold:
@@ -97,18 +103,18 @@ def _threshold(family: Family, event: Event, regimes: tuple[str, str], branch: i
     elif event.kind == "transcritical":
         invaders = neutral_direction(point)[point.state == 0]
         threshold.positive = bool((invaders > 0).all() or (invaders < 0).all())
-        if _is_pitchfork(expansion, point):
+        if _is_degenerate(family, expansion, point):
             remark = "The quadratic term vanishes, so this is a pitchfork or a degenerate crossing."
     threshold.description = wording.describe(threshold, vary, remark)
     return threshold
 
 
-def _is_repeat(threshold: Threshold, other: Threshold, width: float) -> bool:
+def _is_repeat(threshold: Threshold, other: Threshold, family: Family) -> bool:
     """Whether two branches report one crossing."""
     return (
         threshold.kind == other.kind
         and threshold.branch != other.branch
-        and math.isclose(threshold.value, other.value, rel_tol=1e-7, abs_tol=1e-12 * width)
+        and family.same(threshold.value, other.value)
         and math.isclose(threshold.k or 0, other.k or 0, rel_tol=1e-5)
         and np.allclose([*threshold.state.values()], [*other.state.values()], rtol=1e-5, atol=0)
     )
@@ -121,7 +127,7 @@ def _thresholds(family: Family, surveys: Sequence[Survey]) -> list[Threshold]:
             if event.kind is None:
                 continue
             threshold = _threshold(family, event, regimes, branch)
-            repeats = [old for old in kept if _is_repeat(threshold, old, family.high - family.low)]
+            repeats = [old for old in kept if _is_repeat(threshold, old, family)]
             if not repeats:
                 kept.append(threshold)
             elif threshold.primary and not repeats[0].primary:
@@ -150,69 +156,6 @@ def _axis_ranges(family: Family, branches: Sequence[Branch]) -> dict[str, tuple[
         for name, densities in branch.states.items():
             tops[name] = float(np.array(densities)[shown].max(initial=tops[name]))
     return {name: (0.0, 1.05 * top or 1.0) for name, top in tops.items()}
-
-
-def _cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list[Caution]:
-    family, found = search.family, {}
-    poles = wording.poles(family)
-
-    def at(values: Sequence[float]) -> str:
-        return (
-            f"{vary} = {wording.listed([*dict.fromkeys(f'{v:.6g}' for v in sorted(values))][:6])}"
-        )
-
-    def off_poles(values: Sequence[float]) -> list[float]:
-        near = 1e-6 * (family.high - family.low)
-        return [value for value in values if all(abs(value - pole) > near for pole in poles)]
-
-    if poles:
-        found["pole"] = (
-            f"The equations have a pole at {at(poles)}, where they divide by zero. "
-            "A change of stability there is not a threshold."
-        )
-    if len(search.continuum_values) > len(search.seed_values()) / 2:
-        found["line-of-equilibria"] = (
-            "Some equilibria form a line, as when mass is conserved, and those are not followed. "
-            "Replace one species by a fixed total minus the others."
-        )
-    jumps = [
-        event.point.value
-        for surveyed in surveys
-        for event, sides in surveyed.events
-        if event.kind is None and sides.count("stable") == 1 and UNDEFINED not in sides
-    ]
-    if jumps := off_poles(jumps):
-        found["jump"] = (
-            f"Stability changes at {at(jumps)} with no simple threshold, as it does where min, "
-            "max or abs switches. Analyse a point on each side."
-        )
-    stops = [
-        surveyed.points[index].value
-        for surveyed in surveys
-        for index, end in zip((0, -1), surveyed.curve.ends, strict=True)
-        if end == "singular"
-    ]
-    if stops := off_poles(stops):
-        found["branch-stops"] = (
-            f"A branch could not be followed past {at(stops)}, where the equations are singular "
-            "or have a corner. A threshold exactly there is not listed."
-        )
-    ill_posed = [
-        point.value
-        for surveyed in surveys
-        for point, regime in zip(surveyed.points, surveyed.regimes, strict=True)
-        if regime == UNDEFINED and usable(point.jacobian) and point.state.all()
-    ]
-    if ill_posed := off_poles(ill_posed):
-        found["ill-posed"] = (
-            f"For {vary} between about {min(ill_posed):.4g} and {max(ill_posed):.4g}, the diffusion "
-            "matrix makes the problem ill-posed, so no regime is given there."
-        )
-    if len(search.curves) >= MOST_BRANCHES:
-        found["too-many-branches"] = (
-            f"Only the first {MOST_BRANCHES} branches were followed. Narrow the range."
-        )
-    return [Caution(code=code, message=message) for code, message in found.items()]
 
 
 def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[Survey]]:
@@ -264,9 +207,9 @@ def find_thresholds(
             for branch, surveyed in enumerate(surveys)
             for species, is_peak, point in turning_points(surveyed.curve)
         ]
-        warnings = _cautions(search, surveys, vary)
+        warnings = cautions(search, surveys, vary)
     branches = [_branch(family, surveyed) for surveyed in surveys]
-    notes = [w.message for w in warnings if w.code in ("pole", "line-of-equilibria", "jump")]
+    notes = [w.message for w in warnings if w.code in _SUMMARISED]
     if branches or not search.continuum_values:
         notes.insert(0, wording.summary(family, vary, branches, thresholds))
     return BifurcationDiagram(

@@ -65,7 +65,9 @@ def poles(family: Family) -> list[float]:
         if power.exp.is_negative and power.base.has(symbol)
         if not power.base.has(*model.state_symbols)
     }
-    grid, found = np.linspace(family.low, family.high, 1001), set()
+    spread = map(family.value, np.linspace(family.first, family.last, 500))
+    grid = np.union1d(np.linspace(family.low, family.high, 501), [*map(family.clip, spread)])
+    found = set()
     for divisor in divisors:
         compiled = Compiled(model, [divisor], ())
 
@@ -75,17 +77,15 @@ def poles(family: Family) -> list[float]:
         signs = np.sign([at(value) for value in grid])
         found |= set(grid[signs == 0])
         for i in np.flatnonzero(signs[:-1] * signs[1:] < 0):
-            found.add(optimize.bisect(at, grid[i], grid[i + 1], xtol=1e-12 * np.ptp(grid)))
-    return sorted(
-        {float(f"{round(value / np.ptp(grid), 10) * np.ptp(grid):.8g}") for value in found}
-    )
+            found.add(optimize.bisect(at, grid[i], grid[i + 1], xtol=1e-12 * (grid[i + 1] - grid[i])))
+    return sorted({float(f"{family.clip(value):.10g}") for value in found})
 
 
-def _spans(branches: Sequence[Branch], tolerance: float) -> list[list[float]]:
+def _spans(family: Family, branches: Sequence[Branch]) -> list[list[float]]:
     """The stretches of the parameter that the branches cover."""
     merged: list[list[float]] = []
     for low, high in sorted((min(branch.values), max(branch.values)) for branch in branches):
-        if merged and low <= merged[-1][1] + tolerance:
+        if merged and (low <= merged[-1][1] or family.same(low, merged[-1][1])):
             merged[-1][1] = max(merged[-1][1], high)
         else:
             merged.append([low, high])
@@ -93,17 +93,16 @@ def _spans(branches: Sequence[Branch], tolerance: float) -> list[list[float]]:
 
 
 def _existence(family: Family, vary: str, branches: Sequence[Branch]) -> list[str]:
-    width = family.high - family.low
     positive = [branch for branch in branches if branch.positive]
 
     def shown(value: float) -> str:
-        return f"{0 if abs(value) < 1e-11 * width and family.low <= 0 else value:.6g}"
+        return f"{0 if family.same(value, 0) else value:.6g}"
 
     where = f"for {vary} from {family.low:g} to {family.high:g}"
     if not positive:
         what = "equilibrium with every species present" if branches else "non-negative equilibrium"
         return [f"No {what} was found {where}. Try another range, or other parameters."]
-    spans = [f"from {shown(low)} to {shown(high)}" for low, high in _spans(positive, 1e-7 * width)]
+    spans = [f"from {shown(low)} to {shown(high)}" for low, high in _spans(family, positive)]
     sentences = [f"A positive equilibrium exists for {vary} {listed(spans)}."]
     if any(branch.ends[0] == "closed" for branch in positive):
         sentences.append("One branch is a closed loop, joined to no other.")
@@ -123,7 +122,8 @@ def summary(
 ) -> str:
     """Where a positive equilibrium exists, and what happens to it."""
     sentences = _existence(family, vary, branches)
-    main = [f"a {_NAMES[t.kind]} at {vary} = {t.value:.6g}" for t in thresholds if t.positive]
+    named = (f"a {_NAMES[t.kind]} at {vary} = {t.value:.6g}" for t in thresholds if t.positive)
+    main = list(dict.fromkeys(named))
     regimes = sorted({regime for b in branches if b.positive for regime in b.regimes})
     if len(main) > _MOST_NAMED:
         main[_MOST_NAMED:] = [f"{len(main) - _MOST_NAMED} more"]

@@ -44,28 +44,30 @@ class PeriodicOrbit:
         return abs(self.period / other.period - 1) < 1e-4 and bool(close.all())
 
 
-class _Abandoned(Exception):
+class Abandoned(Exception):
     """A trial orbit cost too much to be worth finishing."""
 
 
-class _Shooter:
+class Shooter:
+    """Integrates trial orbits, within a budget, and closes them by Newton's method."""
+
     def __init__(self, flow: Flow, tick: Callable[[], None]) -> None:
         self.flow = flow
         self._tick = tick
 
-    def _solve(self, rates: Callable[[float, Array], Array], period: float, **options: Any) -> Any:
+    def solve(self, rates: Callable[[float, Array], Array], period: float, **options: Any) -> Any:
         evaluations = 0
 
         def counted(time: float, values: Array) -> Array:
             nonlocal evaluations
             if (evaluations := evaluations + 1) > _MOST_EVALUATIONS:
-                raise _Abandoned
+                raise Abandoned
             return rates(time, values)
 
         self._tick()
         solution = integrate.solve_ivp(counted, (0, period), method="LSODA", **options)
         if not solution.success or not np.isfinite(solution.y).all():
-            raise _Abandoned
+            raise Abandoned
         return solution
 
     def turn(self, start: Array, period: float) -> tuple[Array, Array]:
@@ -82,7 +84,7 @@ class _Shooter:
 
         tolerance = np.append(np.full(size, TOLERANCE / 10), np.full(size**2, 100 * TOLERANCE))
         initial = np.append(start, np.eye(size))
-        end = self._solve(rates, period, y0=initial, jac=jacobian, rtol=tolerance, atol=tolerance)
+        end = self.solve(rates, period, y0=initial, jac=jacobian, rtol=tolerance, atol=tolerance)
         return end.y[:size, -1], end.y[size:, -1].reshape(size, size).T
 
     def close(self, guess: Array, period: float, axis: int, swing: float) -> PeriodicOrbit | None:
@@ -113,7 +115,7 @@ class _Shooter:
 
     def _trace(self, start: Array, period: float, multiplier: float) -> PeriodicOrbit:
         flow, accuracy = self.flow, {"rtol": TOLERANCE / 10, "atol": TOLERANCE / 10}
-        turn = self._solve(
+        turn = self.solve(
             flow.velocity, period, y0=start, jac=flow.jacobian, dense_output=True, **accuracy
         )
 
@@ -173,8 +175,8 @@ def approached_orbit(orbit: Orbit, tick: Callable[[], None]) -> PeriodicOrbit | 
     axis, swing = int(swings.argmax()), float(swings.max())
     for guess, period in _near_returns(times, positions, axis, swing):
         try:
-            found = _Shooter(flow, tick).close(guess, period, axis, swing)
-        except _Abandoned:
+            found = Shooter(flow, tick).close(guess, period, axis, swing)
+        except Abandoned:
             return None
         if found is not None:
             return found

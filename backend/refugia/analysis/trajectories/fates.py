@@ -9,6 +9,7 @@ from refugia.analysis.dispersion import usable
 from refugia.analysis.kinetics import kinetics_of
 from refugia.analysis.trajectories.cycles import PeriodicOrbit, approached_orbit
 from refugia.analysis.trajectories.orbit import Orbit
+from refugia.analysis.trajectories.spirals import follow_spiral
 from refugia.schema import Array
 
 _LOOK_AHEAD_STEPS = 25_000
@@ -54,6 +55,25 @@ def approached_rest(orbit: Orbit, equilibria: Sequence[Array]) -> Rest | None:
     return Rest(states[-1], None) if still else None
 
 
+def _end_of_spiral(
+    orbit: Orbit, equilibria: Sequence[Array], tick: Callable[[], None]
+) -> Rest | PeriodicOrbit | None:
+    """Where a run that winds slowly round one equilibrium of a planar system will end."""
+    flow, (times, positions) = orbit.flow, orbit.tail(0.5)
+    if len(flow.scales) != 2 or len(flow.moving) != 2:
+        return None
+    states = flow.states(positions)
+    low, high = states.min(axis=0), states.max(axis=0)
+    inside = [i for i, state in enumerate(equilibria) if ((low < state) & (state < high)).all()]
+    if len(inside) != 1:
+        return None
+    centre = equilibria[inside[0]]
+    found = follow_spiral(flow, centre, times, positions, tick)
+    if found == "centre":
+        return Rest(centre, inside[0]) if _attracts(orbit, centre) else None
+    return found
+
+
 def destination(
     orbit: Orbit, equilibria: Sequence[Array], natural_time: float, tick: Callable[[], None]
 ) -> Rest | PeriodicOrbit | None:
@@ -64,6 +84,7 @@ def destination(
         # Over a very short run anything looks still.
         if orbit.times[-1] >= natural_time / 2 or orbit.halt:
             found = approached_rest(orbit, equilibria) or approached_orbit(orbit, tick)
+            found = found or _end_of_spiral(orbit, equilibria, tick)
             if found or orbit.halt or orbit.times[-1] >= horizon:
                 return found
         until = max(2 * orbit.times[-1], natural_time)

@@ -4,6 +4,8 @@ A species that cannot arise from nothing is followed by its logarithm. It may th
 and recover at the right time, where a solver in plain densities would round it away or below zero.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import null_space
@@ -12,7 +14,7 @@ from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
 from refugia.schema import Array
 
-# Densities are held within exp(+-this) of their scale while rates are evaluated.
+# While rates are evaluated, logarithms are held so near zero that products do not underflow.
 _LARGEST_LOGARITHM = 140.0
 _RARE = 1e-6
 _REPELLING_RATE = 1e100
@@ -38,6 +40,21 @@ class Flow:
         self.logarithmic = (self.self_renewing & (start > 0))[self.moving]
         self._scales = scales[self.moving]
         self._block = np.ix_(self.moving, self.moving)
+        self._gap = 2 * _LARGEST_LOGARITHM / max(2, len(self.moving))
+        self._plain = len(self.moving) == size and self.logarithmic.all()
+        self._values = list(parameters)
+        self._cancelling = [
+            slot
+            for slot in np.flatnonzero(self.logarithmic).tolist()
+            if self._cancels_when_rare(self.moving[slot])
+        ]
+
+    def _cancels_when_rare(self, species: int) -> bool:
+        """Whether a rate vanishes with its species only as a difference, like `1 - exp(-u)`."""
+        states = np.array([self._probes[0]] * 2).T
+        states[species, 1] *= 1e-60
+        usual, rare = self._kinetics.rate_sizes(states, self.parameters)[species]
+        return bool(rare > 1e-12 * usual)
 
     def _at_rest_without(self, absent: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Which rates vanish whenever these species are absent. A rate of 0/0 counts as none."""
@@ -53,27 +70,46 @@ class Flow:
 
     def states(self, positions: Array) -> Array:
         """The densities at positions `[..., moving]`."""
+        if self._plain:
+            return np.exp(positions) * self.scales
         states = np.zeros((*positions.shape[:-1], len(self.scales)))
         relative = np.where(self.logarithmic, np.exp(positions), positions)
         states[..., self.moving] = relative * self._scales
         return states
 
+    def _held(self, position: Array) -> Array:
+        """Logarithms with the huge gaps between them narrowed.
+
+        One floor for all would make two vanishing species equal, and ratio-dependent predation
+        depends on which of them is the rarer.
+        """
+        if max(map(abs, position.tolist()), default=0) < self._gap:
+            return position
+        logarithms = np.where(self.logarithmic, np.minimum(position, _LARGEST_LOGARITHM), 0)
+        order = np.argsort(-logarithms)
+        drops = -np.diff(np.minimum(logarithms[order], 0), prepend=0)
+        held = np.maximum(logarithms, 0)
+        held[order] -= np.cumsum(np.minimum(drops, self._gap))
+        return held
+
     def _local(self, position: Array) -> tuple[Array, Array]:
         """The state, and the change of each density for a unit change of its coordinate."""
-        held = np.exp(np.minimum(np.maximum(position, -_LARGEST_LOGARITHM), _LARGEST_LOGARITHM))
-        units = np.where(self.logarithmic, held, 1) * self._scales
+        if self._plain:
+            state = np.exp(self._held(position)) * self.scales
+            return state, state
+        units = np.exp(self._held(position) * self.logarithmic) * self._scales
         state = np.zeros(len(self.scales))
         state[self.moving] = np.where(self.logarithmic, units, position * units)
         return state, units
 
     def velocity(self, time: float, position: Array) -> Array:
         state, units = self._local(position)
-        velocity: Array = self._kinetics.rates(state, self.parameters)[self.moving] / units
-        if not np.isfinite(velocity.sum()):
+        velocity: Array = self._kinetics.rates(state, self._values)[self.moving] / units
+        if not math.isfinite(sum(velocity.tolist())):
             # A trial step may dip below zero under a root. Past a pole, make the solver reject it.
             rates = self._kinetics.rates(np.maximum(state, 0), self.parameters)[self.moving]
             return np.where(np.isfinite(rates), rates / units, _REPELLING_RATE)
-        for slot in np.flatnonzero(units < _RARE * self._scales):
+        for slot in (i for i in self._cancelling if units[i] < _RARE * self._scales[i]):
             # Rounding ruins (1 - exp(-u)) / u for tiny u, but not the slope, which equals it.
             whole, half = self._slopes(state, self.moving[slot])
             if abs(whole - half) <= 1e-5 * abs(half):
@@ -96,7 +132,7 @@ class Flow:
     def dying_out(self, time: float, position: Array) -> NDArray[np.bool_]:
         """Which species are about to reach zero in a finite time, as under a square root."""
         dying = np.zeros(len(self.scales), dtype=bool)
-        if (rare := self.logarithmic & (position < np.log(_RARE))).any():
+        if (rare := self.logarithmic & (position < math.log(_RARE))).any():
             velocity = self.velocity(time, position)
             quickening = self.jacobian(time, position).diagonal() > -1e-3 * velocity
             dying[self.moving] = rare & quickening & (velocity * time < -1e8)

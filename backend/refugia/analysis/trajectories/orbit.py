@@ -1,5 +1,6 @@
 """One solution of the kinetics, integrated as far as it is asked for."""
 
+import math
 from collections.abc import Callable
 from typing import Literal
 
@@ -62,12 +63,13 @@ class Orbit:
             solver.step()
             idle_steps += solver.t - self.times[-1] <= 1e-14 * solver.t
             stuck = solver.status == "failed" or idle_steps > _MOST_IDLE_STEPS
-            if stuck or not np.isfinite(flow.states(solver.y)).all():
+            largest = float(abs(flow.states(solver.y) / flow.scales).max())
+            if stuck or not math.isfinite(largest):
                 grown = abs(self.states[-1] / flow.scales).max() > 10
                 self.halt = "blow-up" if grown else "singular"
                 return
             self._record(float(solver.t), solver.y.copy())
-            if abs(self.states[-1] / flow.scales).max() > UNBOUNDED:
+            if largest > UNBOUNDED:
                 self.halt = "blow-up"
             elif len(self.times) > last_step:
                 self.halt = "too-long"
