@@ -36,7 +36,7 @@ function parameterRow(bind, parameter) {
   const key = parameterKey(parameter.name);
   const name = prettyName(parameter.name);
   const label = [h("span.symbol", name), " ", h("span.meaning", parameter.meaning)];
-  const fallback = () => String(parameter.default ?? "");
+  const fallback = () => parameter.default;
   const row = bind.text(key, label, { fallback, classes: "parameter" });
   let stops = stopsOf(spanOf(parameter));
   const slider = h("input", {

@@ -58,7 +58,7 @@ export class Axis {
   rangeFields(bind) {
     const end = (part, label, index) =>
       bind.number(`${this.key}.${part}`, label, {
-        fallback: () => String(this.span[index] ?? ""),
+        fallback: () => this.span[index],
       });
     return h("div.field-pair", end("min", "From", 0), end("max", "To", 1));
   }

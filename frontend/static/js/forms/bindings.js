@@ -34,20 +34,23 @@ export class Bindings {
     for (const update of this.#updates) update();
   }
 
-  /** Binds any input. It reads `fallback()` while the key is empty, unless it is being edited. */
-  input(key, label, input, { fallback, ...options } = {}) {
+  /**
+   * Binds any input. It reads `fallback()` while the key is empty, unless it is being edited.
+   * An `erasable` one can be emptied in spite of its fallback: the key then holds a space.
+   */
+  input(key, label, input, { fallback, erasable, ...options } = {}) {
     input.name = key;
     const element = field(label, input, options);
     let known;
     const show = () => {
       known = this.state.get(key);
-      const text = known || (fallback?.() ?? "");
+      const text = erasable && known === " " ? "" : known || String(fallback?.() ?? "");
       if (input.value !== text) input.value = text;
     };
     input.addEventListener("input", () => {
-      known = input.value;
+      known = input.value || (erasable ? " " : "");
       setFieldError(element, "");
-      this.state.set({ [key]: input.value });
+      this.state.set({ [key]: known });
     });
     input.addEventListener("blur", show);
     this.watch(() => {

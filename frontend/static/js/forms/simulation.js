@@ -26,7 +26,7 @@ export const drawSeed = (state) =>
 
 function mainFields(bind) {
   const seed = bind.number(SEED_KEY, "Seed", {
-    fallback: () => String(USUAL_SEED),
+    fallback: () => USUAL_SEED,
     help: "The same seed gives the same random start.",
     classes: "with-button",
   });

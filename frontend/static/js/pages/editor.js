@@ -1,0 +1,169 @@
+/** The editor: opens a model, reads its equations as they are typed, and leads on to Explore. */
+
+import { readerOver, readModelFile } from "../editor/annotations.js";
+import { BUILDING, builderCard, readRecipe } from "../editor/builder.js";
+import { readingView } from "../editor/reading.js";
+import { saveCard } from "../editor/save-card.js";
+import { equationsArea } from "../editor/text-area.js";
+import { Bindings } from "../forms/bindings.js";
+import { api, whenOnline } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { empty, loading, notice, toast } from "../lib/feedback.js";
+import { follower } from "../lib/latest.js";
+import { exploreUrl } from "../lib/links.js";
+import { loadModel, modelOptions } from "../lib/models.js";
+import { UrlState } from "../lib/url-state.js";
+
+const PAUSE_MILLISECONDS = 150;
+const state = new UrlState();
+const bind = new Bindings(state);
+const [picker, reading, onward] = ["model-picker", "reading", "onward"].map(byId);
+let base = null;
+let storeCount = 0;
+
+const text = () => state.get("equations") || (base?.equations ?? "");
+const area = equationsArea(bind, () => base?.equations);
+const saving = saveCard(bind, { base: () => base, text, onStored });
+const complain = (...words) => fill(byId("problem"), words.length > 0 && notice("error", words));
+
+/** Opens something else. Back returns to what was typed, and so does the toast. */
+function replaceWith(values) {
+  const edited = state.get("equations").trim() !== "";
+  state.reset(values);
+  if (!edited) return;
+  const undo = h("button.button.small", { type: "button", onclick: () => history.back() }, "Undo");
+  toast("Your unsaved equations were replaced.", { tone: "info", action: undo });
+}
+
+function onStored(model) {
+  storeCount += 1;
+  state.reset(model ? { model: model.id } : { equations: text() }, { replace: true });
+  update();
+  listModels();
+}
+
+function addLines(names) {
+  const lines = names.map((name) => `${name} = 1`).join("\n");
+  const before = `${text().trimEnd()}\n\n`;
+  state.set({ equations: before + lines });
+  const firstValue = before.length + `${names[0]} = `.length;
+  area.input.focus();
+  area.input.setSelectionRange(firstValue, firstValue + 1);
+}
+
+const followText = follower({
+  delay: PAUSE_MILLISECONDS,
+  load: ({ equations }, signal) => loadModel({ equations }, { signal }),
+  show(model) {
+    const { species, parameters } = readModelFile(readerOver(state, base), base, model);
+    area.clearError();
+    fill(reading, readingView({ ...model, species_meanings: species, parameters }, addLines));
+    saving.show(model);
+  },
+  fail(error) {
+    area.showError(error);
+    fill(
+      reading,
+      empty("Not understood yet", "The message under the equations says what to change."),
+    );
+  },
+  busy: (flag) => reading.setAttribute("aria-busy", String(flag)),
+});
+
+/** The opened model, with the names of the values that it has beside its equations. */
+async function loadBase({ id, recipe }, signal) {
+  if (!id && !recipe) return null;
+  const model = await (id
+    ? loadModel(id, { signal })
+    : api.post("/models/build", recipe, { signal }));
+  if (model.builtin) return model;
+  const { missing } = await loadModel({ equations: model.equations }, { signal });
+  return { ...model, valuesApart: missing };
+}
+
+let opening = false;
+const followBase = follower({
+  load: loadBase,
+  show(model) {
+    base = model;
+    complain();
+    refresh();
+  },
+  fail(error) {
+    base = null;
+    complain(error.message);
+    refresh();
+  },
+  busy(flag) {
+    opening = flag;
+  },
+});
+
+function refresh() {
+  bind.sync();
+  picker.value = state.get("model");
+  const blank = text().trim() === "";
+  followText(blank ? null : { equations: text(), base });
+  if (!blank) return;
+  area.clearError();
+  const advice = "Type or paste them, open a model to change, or build one from parts.";
+  fill(reading, opening ? loading() : empty("Your equations appear here", advice));
+}
+
+function update() {
+  const recipe = state.get(BUILDING) ? readRecipe(state) : undefined;
+  followBase({ id: state.get("model"), recipe, storeCount });
+  refresh();
+}
+
+async function listModels() {
+  try {
+    const { items } = await whenOnline(() => api.get("/models"));
+    fill(picker, h("option", { value: "" }, "New model"), modelOptions(items));
+    picker.value = state.get("model");
+  } catch (error) {
+    complain(error.message);
+  }
+}
+
+async function upload({ target }) {
+  const [file] = target.files;
+  if (!file) return;
+  try {
+    const model = await api.upload("/models/upload", file);
+    toast(`Saved “${model.name}”.`);
+    replaceWith({ model: model.id });
+    await listModels();
+  } catch (error) {
+    complain(h("strong", `${file.name} was not read. `), error.message);
+  } finally {
+    target.value = "";
+  }
+}
+
+/** The text is read once more, since the answer to the last keys may still be on its way. */
+async function goOn() {
+  try {
+    const model = await loadModel({ equations: text() });
+    if (base?.id && text() === base.equations) return location.assign(exploreUrl(base.id));
+    const { parameters } = readModelFile(readerOver(state, base), base, model);
+    const apart = parameters.filter((it) => model.missing.includes(it.name) && it.default !== null);
+    const values = Object.fromEntries(apart.map((it) => [it.name, it.default]));
+    location.assign(exploreUrl({ equations: text() }, values));
+  } catch (error) {
+    area.showError(error);
+    area.input.focus();
+  }
+}
+
+fill(byId("builder"), builderCard(bind));
+fill(byId("typing"), area.element);
+fill(byId("saving"), saving.element);
+picker.addEventListener("change", () => replaceWith({ model: picker.value }));
+byId("build").addEventListener("click", () => replaceWith({ [BUILDING]: 1 }));
+byId("upload").addEventListener("click", () => byId("model-file").click());
+byId("model-file").addEventListener("change", upload);
+onward.addEventListener("click", goOn);
+state.subscribe(update);
+update();
+listModels();

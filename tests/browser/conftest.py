@@ -1,0 +1,63 @@
+"""Chromium, and pages that fail their test when the console shows an error."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+PATIENCE_MILLISECONDS = 90_000
+DESKTOP = {"width": 1440, "height": 900}
+
+
+@pytest.fixture(scope="session")
+def site(server):
+    return server
+
+
+# Playwright's event loop must not outlive these tests: others in the process start their own.
+@pytest.fixture(scope="module")
+def chromium():
+    expect.set_options(timeout=PATIENCE_MILLISECONDS)
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        yield browser
+        browser.close()
+
+
+def _is_refusal(message):
+    """Chromium logs each 4xx answer, and each request lost while a test plays at being offline."""
+    causes = ("status of 4", "ERR_INTERNET_DISCONNECTED")
+    from_api = "/api/v1/" in message.location.get("url", "")
+    return from_api and any(cause in message.text for cause in causes)
+
+
+@pytest.fixture
+def open_page(chromium, request):
+    """Opens a page in a fresh profile. The options are those of Playwright's `new_context`."""
+    contexts, errors = [], []
+
+    def note(message):
+        if message.type == "error" and not _is_refusal(message):
+            errors.append(f"{message.text} ({message.location.get('url')})")
+
+    def open_(base_url=None, **options):
+        base_url = base_url or request.getfixturevalue("site").url
+        context = chromium.new_context(base_url=base_url, **{"viewport": DESKTOP, **options})
+        context.set_default_timeout(PATIENCE_MILLISECONDS)
+        contexts.append(context)
+        page = context.new_page()
+        page.on("console", note)
+        page.on("pageerror", lambda error: errors.append(error.stack or error.message))
+        return page
+
+    yield open_
+    for context in contexts:
+        context.close()
+    assert errors == []
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()
