@@ -15,8 +15,8 @@ COMMANDS = {
     "migrate": ("refugia.cli.storage:migrate", "Create or upgrade the database's tables."),
     "backup": ("refugia.cli.storage:backup", "Copy the whole database into one file."),
     "restore": ("refugia.cli.storage:restore", "Load a backup into SQLite or PostgreSQL."),
-    "user": ("refugia.cli.accounts:user", "Manage the members of a group."),
-    "token": ("refugia.cli.accounts:token", "Manage API tokens."),
+    "user": ("refugia.cli.accounts:user_app", "Manage the members of a group."),
+    "token": ("refugia.cli.accounts:token_app", "Manage API tokens."),
 }
 """Each name has the function or Typer group that runs it, and its line in the help."""
 

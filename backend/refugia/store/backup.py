@@ -20,12 +20,14 @@ from sqlalchemy import (
     select,
     update,
 )
+from zstandard import ZstdError
 
 from refugia.errors import InputError
 from refugia.store import tables
 from refugia.store.database import Database
 from refugia.store.endings import NO_LEASE
 from refugia.store.migrations import all_tables, known_revisions, migrate, revision_of
+from refugia.store.packing import decompress, unpack_field
 from refugia.store.tables import job_parameters, jobs
 
 RestoreMode = Literal["into-empty", "add", "replace"]
@@ -109,6 +111,26 @@ def write_backup(database: Database, path: Path) -> int:
     return count
 
 
+def _damaged(path: Path) -> InputError:
+    return InputError(f"{path} is not a Refugia backup, or it is damaged.", "file")
+
+
+def _checksums_hold(source: Connection) -> bool:
+    """SQLite checks only a file's structure. Requests, results and frames carry checksums."""
+    packed = (
+        (tables.job_requests.c.request, decompress),
+        (tables.job_results.c.result, decompress),
+        (tables.frames.c.field, unpack_field),
+    )
+    try:
+        for column, unpack in packed:
+            for value in source.scalars(select(column).execution_options(yield_per=8)):
+                unpack(value)
+    except (ZstdError, exc.DBAPIError, ValueError, TypeError, KeyError):
+        return False
+    return True
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[Connection]:
     """A backup with today's tables. The file itself is never changed."""
@@ -127,7 +149,7 @@ def _opened(path: Path) -> Iterator[Connection]:
         except (exc.DBAPIError, UnicodeError):
             revision = None
         if revision is None:
-            raise InputError(f"{path} is not a Refugia backup, or it is damaged.", "file")
+            raise _damaged(path)
         if revision not in known_revisions():
             raise InputError(f"{path} is from a newer Refugia. Upgrade this installation.", "file")
         if revision != known_revisions()[0]:
@@ -137,6 +159,8 @@ def _opened(path: Path) -> Iterator[Connection]:
             upgraded = stack.enter_context(closing(Database(staged)))
             migrate(upgraded)
             source = stack.enter_context(upgraded.snapshot())
+        if not _checksums_hold(source):
+            raise _damaged(path)
         yield source
 
 

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import threading
 
 from alembic import command
 from alembic.config import Config
@@ -16,6 +17,8 @@ from refugia.store.columns import metadata
 from refugia.store.database import Database
 
 _MIGRATION_LOCK = 0x72656675
+# Alembic keeps the migration under way in global variables.
+_ALEMBIC_IN_USE = threading.Lock()
 
 
 def all_tables() -> MetaData:
@@ -47,7 +50,8 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
     if revision_of(connection) not in (None, *known_revisions()):
         raise RefugiaError("The database is from a newer Refugia. Upgrade this installation.")
-    command.upgrade(_config(connection), revision)
+    with _ALEMBIC_IN_USE:
+        command.upgrade(_config(connection), revision)
 
 
 def is_current(database: Database) -> bool:
