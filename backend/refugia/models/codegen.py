@@ -74,6 +74,10 @@ class _Printer(NumPyPrinter):  # type: ignore[misc]
 
     def _print_Heaviside(self, expr: Any) -> str:
         sign = f"numpy.sign({self._print(expr.args[0])})"
+        if expr.args[1] == 0:
+            return f"numpy.maximum({sign}, {self._literal(0)})"
+        if expr.args[1] == 1:
+            return f"numpy.minimum({sign} + {self._literal(1)}, {self._literal(1)})"
         return f"({self._literal(0.5)} * ({self._literal(1)} + {sign}))"
 
     def _print_DiracDelta(self, expr: Any) -> str:

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from refugia.errors import InputError, unknown_name
+from refugia.errors import InputError, Place, unknown_name
+from refugia.models.names import find_name
 from refugia.schema import Array, Schema
 
 
@@ -57,6 +58,14 @@ class Parameter(Schema):
 
 
 @dataclass(frozen=True)
+class Gap:
+    """Where the text first uses a parameter that it gives no value, and what else it may mean."""
+
+    place: Place
+    hint: str
+
+
+@dataclass(frozen=True)
 class Model:
     """Reactions and a diffusion matrix, as SymPy expressions in generated symbols."""
 
@@ -67,6 +76,7 @@ class Model:
     diffusion: tuple[tuple[sympy.Expr, ...], ...] = field(repr=False)
     id: str | None = None
     name: str | None = None
+    gaps: Mapping[str, Gap] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def state_symbols(self) -> tuple[sympy.Symbol, ...]:
@@ -88,25 +98,43 @@ class Model:
 
     def parameter_index(self, name: str, field: str = "parameters") -> int:
         """The position of a parameter, or an error that lists the valid names."""
-        if name not in self.parameter_names:
+        index = find_name(name, self.parameter_names)
+        if index is None:
             raise unknown_name("parameter", name, self.parameter_names, field)
-        return self.parameter_names.index(name)
+        return index
+
+    def species_index(self, name: str, field: str = "") -> int:
+        """The position of a species, or an error that lists the valid names."""
+        index = find_name(name, self.species)
+        if index is None:
+            raise unknown_name("species", name, self.species, field)
+        return index
+
+    def _no_value(self, name: str) -> InputError:
+        gap = self.gaps.get(name)
+        where = f" (line {gap.place.line}, column {gap.place.column})" if gap else ""
+        return InputError(
+            f"The parameter {name}{where} has no value. Give it under 'parameters', or add a line "
+            f"such as '{name} = 1' to the equations. {gap.hint if gap else ''}".rstrip(),
+            f"parameters.{name}",
+            gap.place if gap else None,
+        )
 
     def resolve_parameters(self, overrides: Mapping[str, float] | None = None) -> dict[str, float]:
         """Every parameter's checked value, in the model's order."""
         values = [parameter.default for parameter in self.parameters]
+        spellings: dict[int, str] = {}
         for name, value in (overrides or {}).items():
-            values[self.parameter_index(name, f"parameters.{name}")] = float(value)
+            index = self.parameter_index(name, f"parameters.{name}")
+            if spellings.setdefault(index, name) != name:
+                message = f"{spellings[index]} and {name} are one parameter. Give it once."
+                raise InputError(message, f"parameters.{name}")
+            values[index] = float(value)
         resolved = {}
         for parameter, chosen in zip(self.parameters, values, strict=True):
-            path = f"parameters.{parameter.name}"
             if chosen is None:
-                raise InputError(
-                    f"The parameter {parameter.name} has no value. Give it under 'parameters', "
-                    f"or add a line such as '{parameter.name} = 1' to the equations.",
-                    path,
-                )
-            parameter.check(chosen, path)
+                raise self._no_value(parameter.name)
+            parameter.check(chosen, f"parameters.{parameter.name}")
             resolved[parameter.name] = chosen
         return resolved
 

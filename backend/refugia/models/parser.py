@@ -1,73 +1,78 @@
-"""Equation text in, a `Model` out."""
+"""Equation text in, a `Model` out, with what a reader should know of how it was understood."""
 
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import lru_cache
 
-import sympy
-from lark import Lark, LarkError, Token
+from refugia.models.model import Gap, Model, Parameter
+from refugia.models.reduction import Reduction
+from refugia.models.syntax.document import Definition, Equation, read_document
+from refugia.models.syntax.faults import place_of, placed
+from refugia.models.syntax.words import factors_of
 
-from refugia.errors import InputError
-from refugia.models.model import Model, Parameter, parameter_symbol, state_symbol
-
-_LARK = Lark(r"""
-?sum: product | sum "+" product -> add | sum "-" product -> sub
-?product: signed | product "*" signed -> mul | product "/" signed -> div
-?signed: power | "-" signed -> neg
-?power: atom | atom ("^"|"**") signed -> pow
-?atom: NUMBER | NAME | "(" sum ")" | NAME "(" sum ("," sum)* ")" -> call
-NAME: /[A-Za-z]\w*/
-%import common.NUMBER
-%ignore " "
-""", start="sum", parser="lalr")
-_FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "tanh": sympy.tanh,
-    "sin": sympy.sin, "cos": sympy.cos, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max,
-    "step": sympy.Heaviside}
+FIELD = "model.equations"
 
 
-def build(text, lookup, functions):
-    def walk(node):
-        if isinstance(node, Token):
-            if node.type == "NUMBER":
-                return sympy.Rational(str(node))
-            return sympy.pi if node == "pi" else lookup(str(node))
-        if node.data == "call":
-            name, *rest = node.children
-            known = {**_FUNCTIONS, **functions}
-            if name not in known:
-                raise InputError(f"Unknown function {name}.", "model.equations")
-            return known[name](*map(walk, rest))
-        a, *b = map(walk, node.children)
-        return {"add": lambda: a + b[0], "sub": lambda: a - b[0], "mul": lambda: a * b[0],
-            "div": lambda: a / b[0], "neg": lambda: -a, "pow": lambda: a ** b[0]}[node.data]()
-    try:
-        return walk(_LARK.parse(text.strip()))
-    except LarkError:
-        raise InputError(f"Cannot read '{text}'.", "model.equations") from None
+@dataclass(frozen=True)
+class Reading:
+    """A model with the trees it came from, for typesetting."""
+
+    model: Model
+    equations: tuple[Equation, ...]
+    helpers: tuple[Definition, ...]
+    notes: tuple[str, ...]
+    euler: bool
+    """Whether e^ stands for the exponential function."""
 
 
-@lru_cache(maxsize=256)
+def _doubt(name: str, species: Collection[str], names: Collection[str]) -> str:
+    """What a name with no value may have been meant as."""
+    if name in ("x", "y"):
+        return f"If {name} is position, put a parameter here and give it a formula in x and y."
+    if name == "e":
+        return "For the exponential function, write exp(...)."
+    if (raised := re.fullmatch(r"(.+)([2-4])", name)) and raised[1] in species:
+        return f"If {name} is a power, write {raised[1]}^{raised[2]}."
+    if name.endswith(("xx", "yy")) and name[:-2] in species:
+        return f"If {name} is a derivative, write {name[:-2]}_{name[-2:]}."
+    for stem in species:
+        if name in (f"L{stem}", f"lap{stem}", f"lap_{stem}", f"Lap{stem}"):
+            return f"If {name} is a Laplacian, write lap({stem})."
+    factors = factors_of(name, names) or factors_of(name, [*species, name[0]])
+    if factors and set(factors) & set(species):
+        return f"If {name} is a product, write {'*'.join(factors)}."
+    return ""
+
+
+@lru_cache(maxsize=128)
+def read_equations(text: str) -> Reading:
+    """Read a model, or raise an `InputError` with the place of the first fault."""
+    with placed(text, FIELD):
+        document = read_document(text)
+        reduction = Reduction(text, document)
+        reactions, diffusion = zip(*map(reduction.reduce, document.equations), strict=True)
+    species = tuple(reduction.species)
+    names = {*species, *reduction.defaults, *reduction.helpers}
+    gaps = {
+        name: Gap(place_of(text, node), _doubt(name, species, names))
+        for name, node in reduction.first_uses.items()
+    }
+    notes = [
+        *reduction.notes,
+        *(f"{name} was read as one parameter. {gap.hint}" for name, gap in gaps.items() if gap.hint),
+        *(f"No equation uses {it}." for it in document.definitions if it not in reduction.used),
+    ]
+    parameters = tuple(Parameter(name=name, default=it) for name, it in reduction.defaults.items())
+    return Reading(
+        Model(text, species, parameters, reactions, diffusion, gaps=gaps),
+        tuple(document.equations),
+        tuple(it for name, it in reduction.helpers.items() if name in reduction.used),
+        tuple(notes),
+        euler="e" not in names,
+    )
+
+
 def parse_model(text: str) -> Model:
-    """Read a model from its equations."""
-    lines = [[s.strip() for s in line.split("=", 1)] for line in text.splitlines() if "=" in line]
-    rates = {left[1:-3]: right for left, right in lines if left.endswith("/dt")}
-    if not rates:
-        raise InputError("Write an equation such as du/dt = u*(1 - u).", "model.equations")
-    species = list(rates)
-    values = {left: float(right) for left, right in lines if not left.endswith("/dt")}
-    names = list(values)
-    states = [state_symbol(i) for i in range(len(species))]
-    marks = [sympy.Dummy() for _ in species]
-
-    def lookup(name):
-        if name in species:
-            return state_symbol(species.index(name))
-        if name not in names:
-            names.append(name)
-        return parameter_symbol(names.index(name))
-
-    def grad(e):
-        return sum(e.diff(s) * m for s, m in zip(states, marks, strict=True))
-
-    sides = [build(r, lookup, {"lap": grad, "grad": grad, "div": lambda e: e}) for r in rates.values()]
-    return Model(text, tuple(species), tuple(Parameter(name=n, default=values.get(n)) for n in names),
-        tuple(side.subs(dict.fromkeys(marks, 0)) for side in sides),
-        tuple(tuple(side.diff(m) for m in marks) for side in sides))
+    """Read a model from its equations, in plain text, MATLAB or LaTeX."""
+    return read_equations(text).model

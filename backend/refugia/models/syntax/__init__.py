@@ -1,0 +1,1 @@
+"""From text to trees: characters, tokens, statements, phrases, and then the grammar."""
