@@ -27,7 +27,7 @@ class FinishedJob:
     times: list[float] = field(default_factory=list)
     frames: Sequence[NDArray[Any]] = field(default_factory=list, repr=False)
     thumbnail: bytes | None = field(default=None, repr=False)
-    children: dict[str, "FinishedJob"] = field(default_factory=dict, repr=False)
+    children: Mapping[str, "FinishedJob"] = field(default_factory=dict, repr=False)
 
 
 @dataclass

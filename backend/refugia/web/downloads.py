@@ -48,3 +48,7 @@ def spooled_download(
     headers = {**attachment(title, suffix), "Content-Length": str(file.seek(0, 2))}
     file.seek(0)
     return StreamingResponse(_chunks(file), headers=headers, media_type=media_type)
+
+
+def toml_download(text: str, title: str) -> Response:
+    return Response(text, headers=attachment(title, ".toml"), media_type="application/toml")

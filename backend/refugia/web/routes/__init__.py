@@ -1,1 +1,35 @@
-"""The REST routes. Every module here exposes a `router`, which is served under /api/v1."""
+"""The REST routes, one module for each subject."""
+
+from refugia.web.routes import (
+    account,
+    admin,
+    analysis,
+    collections,
+    comments,
+    events,
+    gallery,
+    jobs,
+    models,
+    outputs,
+    sessions,
+    shares,
+    status,
+    submissions,
+)
+
+ROUTERS = (
+    status.router,
+    models.router,
+    analysis.router,
+    submissions.router,
+    jobs.router,
+    events.router,
+    outputs.router,
+    gallery.router,
+    comments.router,
+    collections.router,
+    shares.router,
+    sessions.router,
+    account.router,
+    admin.router,
+)

@@ -1,0 +1,213 @@
+"""The catalog, members' saved models, and reading equations."""
+
+from typing import Annotated
+
+from fastapi import Depends, UploadFile
+from pydantic import Field, field_validator
+from starlette.responses import Response
+
+from refugia.errors import unknown_name
+from refugia.jobs.request import ModelText
+from refugia.models import (
+    ModelDescription,
+    ModelFile,
+    Recipe,
+    catalog,
+    compose_model,
+    describe_model,
+    read_model_file,
+    write_model_file,
+)
+from refugia.schema import Schema
+from refugia.store.database import Database
+from refugia.store.documents import (
+    Document,
+    delete_document,
+    document_id,
+    entries,
+    get_document,
+    save_document,
+)
+from refugia.store.outputs import request_of
+from refugia.web.access import VisibleJob, Who, check_may_change, existing
+from refugia.web.callers import Caller
+from refugia.web.downloads import binary, toml_download
+from refugia.web.ownership import BUILT_IN, Ownership, ownerships
+from refugia.web.problems import Refusal
+from refugia.web.routing import API, Items, api_router
+from refugia.web.services import COMPUTES, Db
+from refugia.web.sources import saved_model_file
+
+router = api_router("Models")
+
+_LONGEST_NAME = 200
+
+
+class ModelEntry(Ownership):
+    """A model in the list."""
+
+    id: str
+    name: str
+    description: str
+
+
+class Model(Ownership, ModelDescription):
+    """A model as Refugia understood it."""
+
+
+class Equations(Schema):
+    """A model's text."""
+
+    equations: str = Field(examples=["du/dt = r*u*(1 - u) + d*lap(u)\nr = 1\nd = 0.1"])
+
+
+class ModelToSave(ModelFile):
+    """The fields of a model's TOML file. The server chooses the id."""
+
+    name: str = Field(default="Untitled model", min_length=1, max_length=_LONGEST_NAME)
+
+    @field_validator("parameters", mode="before")
+    @classmethod
+    def _from_values(cls, given: object) -> object:
+        """`{"m": 0.2}`, as in every other request, gives defaults."""
+        if isinstance(given, dict):
+            return [{"name": name, "default": value} for name, value in given.items()]
+        return given
+
+
+class CopyName(Schema):
+    """What a copy is called."""
+
+    name: str | None = Field(default=None, min_length=1, max_length=_LONGEST_NAME)
+
+
+def _saved(model_id: str, database: Db) -> Document | None:
+    """The saved model that the path names, or None for one of the catalog."""
+    if model_id in catalog():
+        return None
+    if saved := get_document(database, "model", model_id):
+        return saved
+    raise Refusal(404, unknown_name("model", model_id, catalog()).message)
+
+
+Saved = Annotated[Document | None, Depends(_saved)]
+
+
+def _file(model_id: str, saved: Saved) -> ModelFile:
+    return saved_model_file(saved.text) if saved else catalog()[model_id]
+
+
+def _own(saved: Saved, caller: Who) -> Document:
+    if saved is None:
+        raise Refusal(403, "The catalog's models cannot be changed. Copy it and change the copy.")
+    check_may_change(caller, saved.owner_id, "model")
+    return saved
+
+
+File = Annotated[ModelFile, Depends(_file)]
+OwnModel = Annotated[Document, Depends(_own)]
+
+
+def _shown(source: str | ModelFile, ownership: Ownership | None = None) -> Model:
+    ownership = ownership or Ownership(builtin=False, author=None, can_edit=False)
+    return Model(**vars(describe_model(source)), **vars(ownership))
+
+
+def _save(
+    database: Database, caller: Caller, file: ModelFile, model_id: str, owner_id: str | None
+) -> Model:
+    file = file.model_copy(update={"id": model_id, "name": file.name[:_LONGEST_NAME]})
+    document = Document(model_id, owner_id, file.name, file.description, write_model_file(file))
+    shown = _shown(file, *ownerships(database, caller, [document]))
+    saved_model_file(document.text)  # What cannot be read back is not stored.
+    save_document(database, "model", document)
+    return shown
+
+
+def _save_new(database: Database, caller: Caller, file: ModelFile, response: Response) -> Model:
+    shown = _save(database, caller, file, document_id(file.name), caller.owner_id)
+    response.headers["Location"] = f"{API}/models/{shown.id}"
+    return shown
+
+
+@router.get("/models")
+def list_models(caller: Who, database: Db) -> Items[ModelEntry]:
+    """The catalog, and then the saved models."""
+    saved = entries(database, "model")
+    listed = [
+        *((model_id, file, BUILT_IN) for model_id, file in catalog().items()),
+        *zip(
+            (entry.id for entry in saved), saved, ownerships(database, caller, saved), strict=True
+        ),
+    ]
+    return Items(
+        items=[
+            ModelEntry(id=model_id, name=about.name, description=about.description, **vars(owned))
+            for model_id, about, owned in listed
+        ]
+    )
+
+
+@router.post("/models", status_code=201, dependencies=[COMPUTES])
+def save_model(file: ModelToSave, response: Response, caller: Who, database: Db) -> Model:
+    return _save_new(database, caller, file, response)
+
+
+@router.post("/models/upload", status_code=201, dependencies=[COMPUTES])
+def upload_model(file: UploadFile, response: Response, caller: Who, database: Db) -> Model:
+    """Save the model of a TOML file, under a new id."""
+    return _save_new(database, caller, read_model_file(file.file.read()), response)
+
+
+@router.post("/models/parse", dependencies=[COMPUTES])
+def parse_equations(body: Equations) -> Model:
+    """Read equations without saving them. A refusal has the line and column of the mistake."""
+    return _shown(body.equations)
+
+
+@router.post("/models/build", dependencies=[COMPUTES])
+def build_model(recipe: Recipe) -> Model:
+    """Write the equations of a predator-prey model from its parts, without saving them."""
+    return _shown(compose_model(recipe))
+
+
+@router.get("/models/{model_id}", dependencies=[COMPUTES])
+def get_model(file: File, saved: Saved, caller: Who, database: Db) -> Model:
+    return _shown(file, ownerships(database, caller, [saved])[0] if saved else BUILT_IN)
+
+
+@router.get("/models/{model_id}/model.toml", **binary("application/toml"))
+def download_model(file: File) -> Response:
+    return toml_download(write_model_file(file), file.name)
+
+
+@router.put("/models/{model_id}", dependencies=[COMPUTES])
+def replace_model(saved: OwnModel, file: ModelToSave, caller: Who, database: Db) -> Model:
+    """No result changes, because each job holds its own copy of the equations."""
+    return _save(database, caller, file, saved.id, saved.owner_id)
+
+
+@router.delete("/models/{model_id}", status_code=204)
+def delete_model(saved: OwnModel, database: Db) -> None:
+    delete_document(database, saved.id)
+
+
+@router.post("/models/{model_id}/copy", status_code=201, dependencies=[COMPUTES])
+def copy_model(
+    file: File, response: Response, caller: Who, database: Db, body: CopyName | None = None
+) -> Model:
+    name = body.name if body and body.name else f"Copy of {file.name}"
+    return _save_new(database, caller, file.model_copy(update={"name": name}), response)
+
+
+@router.get("/jobs/{job_id}/model", dependencies=[COMPUTES])
+def get_job_model(job: VisibleJob, database: Db) -> Model:
+    """The model as it was when the job was made."""
+    named = existing(request_of(database, job.id), "job").get("model")
+    if not isinstance(named, dict) or "equations" not in named:
+        raise Refusal(404, "This job is not about one model. Ask one of its children.")
+    text = ModelText.model_validate(named)
+    builtin = catalog().get(text.id or "")
+    if builtin and builtin.equations == text.equations:
+        return _shown(builtin, BUILT_IN)
+    return _shown(text.equations).model_copy(update={"name": text.name})

@@ -1,0 +1,92 @@
+"""Accepts jobs."""
+
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from fastapi import Body, Depends, Header
+from pydantic import Field, SkipValidation, create_model
+from starlette.responses import Response
+
+from refugia.errors import InputError
+from refugia.jobs.registry import job_kinds
+from refugia.store.jobs import JobDetails
+from refugia.validation import validate
+from refugia.web.access import Who, job_for_member
+from refugia.web.job_views import JobLabels, JobWithRequest, with_request
+from refugia.web.routing import API, api_router
+from refugia.web.services import COMPUTES, App
+from refugia.web.sources import CallerSources
+
+router = api_router("Jobs", large_bodies=True)
+
+
+class SubmissionLabels(JobLabels):
+    """The fields that any kind of request may carry."""
+
+    preview: bool = False
+    """A preview runs first, stays out of the gallery, and is soon erased."""
+    derived_from: str | None = Field(default=None, max_length=100)
+    """The job that this one is a changed copy of."""
+
+
+if TYPE_CHECKING:
+    Submission = object
+else:
+    # For the OpenAPI document only. The registry checks a request, by its kind's schema alone.
+    _SCHEMAS = [
+        create_model(
+            f"{name.title()}Submission",
+            __base__=(SubmissionLabels, kind.request_type),
+            __doc__=kind.request_type.__doc__,
+            kind=(Literal[name], ...),
+        )
+        for name, kind in job_kinds().items()
+    ]
+    Submission = SkipValidation[reduce(operator.or_, _SCHEMAS)]
+
+
+@dataclass
+class _Submitter:
+    services: App
+    caller: Who
+    sources: CallerSources
+    response: Response
+    idempotency_key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            min_length=1,
+            max_length=255,
+            description="Sending the same key and body again returns the first job.",
+        ),
+    ] = None
+
+    def submit(self, request: Mapping[str, Any], labels: JobLabels) -> JobWithRequest:
+        database = self.services.database
+        details = JobDetails(**labels.model_dump(), owner_id=self.caller.owner_id)
+        origin = details.derived_from
+        if origin is not None and not job_for_member(database, self.caller, origin):
+            raise InputError("There is no job with this id. Leave the field out.", "derived_from")
+        job = self.services.queue.submit(request, details, self.sources, self.idempotency_key)
+        self.response.headers["Location"] = f"{API}/jobs/{job.id}"
+        return with_request(database, self.caller, job)
+
+
+Submitter = Annotated[_Submitter, Depends()]
+
+_EXAMPLE = {"kind": "simulation", "model": "bazykin-refuge", "parameters": {"m": 0.2}}
+
+
+@router.post("/jobs", status_code=202, dependencies=[COMPUTES])
+def submit_job(
+    body: Annotated[Submission, Body(examples=[_EXAMPLE])], submitter: Submitter
+) -> JobWithRequest:
+    """Check a request, write out every choice that it leaves open, and queue it."""
+    if not isinstance(body, dict):
+        raise InputError("Send a JSON object with 'kind' and 'model'.")
+    labels = {name: body[name] for name in SubmissionLabels.model_fields if name in body}
+    request = {name: value for name, value in body.items() if name not in labels}
+    return submitter.submit(request, validate(SubmissionLabels, labels))
