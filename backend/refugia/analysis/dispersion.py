@@ -23,6 +23,8 @@ from refugia.analysis.regimes import (
 from refugia.errors import InputError
 from refugia.schema import Array
 
+Family = two_species.Invariants | pencil.Pencil
+
 _LARGEST_ENTRY = 1e60
 """Products of five entries must not overflow."""
 
@@ -100,10 +102,11 @@ def count_growing(jacobian: Array) -> Counts:
     return np.asarray((pencil.real_parts(_batch_first(jacobian)) > 0).sum(axis=1))
 
 
-def family_of(jacobian: Array, diffusion: Array) -> two_species.Invariants | pencil.Pencil:
+def family_of(jacobian: Array, diffusion: Array) -> Family:
     """The matrices `J - q D` of each pair, in the form that suits the number of species."""
     if len(jacobian) == 2:
         return two_species.Invariants.of(jacobian, diffusion)
+    diffusion = np.broadcast_to(diffusion, jacobian.shape)
     return pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
 
 
@@ -135,7 +138,7 @@ def _bands(jacobian: Array, diffusion: Array, neutral: Counts) -> list[list[tupl
         grows = pair.leading(inside.T)[0].T > 0
     else:
         level = NEUTRAL * family.scale
-        edges, inside = family.intervals(rows, family.crossings(rows, level))
+        edges, inside = family.intervals(rows, family.crossings(rows))
         grows = family.leading(rows, inside)[0] > level[:, None]
     edges[(neutral[:, None] > 0) & (edges < 1e-8 * family.q_low[:, None])] = 0
     turns = np.diff(grows, axis=1, prepend=False, append=False)

@@ -21,6 +21,7 @@ from refugia.schema import Array
 Values = Array | Sequence[float | Array]
 
 _ROUNDING = 2e-14
+_NUMPY = (np.float64, np.ndarray)
 
 
 def derivative(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
@@ -108,7 +109,7 @@ class Compiled:
     def __call__(self, u: Values, p: Values) -> Array:
         state = np.asarray(u, dtype=np.float64)
         # NumPy's own numbers divide by zero without an exception.
-        values = [value if isinstance(value, np.ndarray) else np.float64(value) for value in p]
+        values = [value if isinstance(value, _NUMPY) else np.float64(value) for value in p]
         shapes = {value.shape for value in values} - {(), state.shape[1:]}
         batch = np.broadcast_shapes(state.shape[1:], *shapes) if shapes else state.shape[1:]
         result = np.empty((math.prod(self._shape), *batch))
@@ -211,7 +212,8 @@ class Kinetics:
     def clean_jacobian(self, u: Values, p: Values) -> Array:
         """The Jacobian, with zero where an entry is only the rounding error of its terms."""
         slopes, sizes = self._slopes_and_sizes(u, p)
-        return np.where(np.abs(slopes) < _ROUNDING * sizes, 0.0, slopes)
+        rounding = np.abs(slopes) < _ROUNDING * sizes
+        return np.where(rounding, 0.0, slopes) if rounding.any() else slopes
 
 
 @lru_cache(maxsize=128)

@@ -5,7 +5,7 @@ No grid of k is sampled. An eigenvalue can cross the imaginary axis only where t
 between neighbouring roots then settles the whole interval. Matrices here are `[batch, n, n]`.
 """
 
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations
 
 import numpy as np
@@ -80,6 +80,14 @@ def _roots(constant: Array, slope: Array, typical: Array) -> Spectrum:
         return np.asarray(shift[:, None] + 1 / eigenvalues(quotient))
 
 
+def _closest_gap(roots: Spectrum) -> Array:
+    """The squared gap of the closest positive roots. It turns negative as they turn complex."""
+    first, second = (roots[:, index] for index in np.triu_indices(roots.shape[1], 1))
+    gaps = ((first - second) / (first + second)) ** 2
+    sizes = np.where((first.real > 0) & (second.real > 0) & np.isfinite(gaps), np.abs(gaps), np.inf)
+    return np.asarray(gaps.real[np.arange(len(roots)), sizes.argmin(axis=1)])
+
+
 def singular_points(jacobian: Array, diffusion: Array) -> Array:
     """The real q at which `J - q D` is singular, as `[batch, root]` padded with NaN."""
     family = Pencil(jacobian, diffusion)
@@ -111,18 +119,41 @@ class Pencil:
         rates[row, column], turns[row, column] = leading(self._spectra(rows[row], q[row, column]))
         return rates, turns
 
-    def crossings(self, rows: Counts, level: Array) -> Array:
-        """Every q at which an eigenvalue may have the real part `level`, as `[row, root]`."""
+    def _all_roots(self, rows: Counts, level: Array) -> list[Spectrum]:
+        """The q at which an eigenvalue is `level`, and those at which two have that mean."""
         diffusion = self.diffusion[rows]
         lowered = self.jacobian[rows] - level[:, None, None] * np.eye(diffusion.shape[1])
         typical = np.sqrt(self.q_low[rows] * self.q_high[rows])
-        roots = _roots(lowered, diffusion, typical)
+        roots = [_roots(lowered, diffusion, typical)]
         if diffusion.shape[1] > 1:
-            paired = _roots(bialternate(lowered), bialternate(diffusion), typical)
-            roots = np.concatenate([roots, paired], axis=1)
+            roots.append(_roots(bialternate(lowered), bialternate(diffusion), typical))
+        return roots
+
+    @cached_property
+    def _neutral_roots(self) -> list[Spectrum]:
+        return self._all_roots(self._all, NEUTRAL * self.scale)
+
+    def crossings(self, rows: Counts, level: Array | None = None) -> Array:
+        """Every q at which an eigenvalue may have the real part `level`, as `[row, root]`.
+
+        By default the level is the smallest that counts as growth.
+        """
+        if level is None:
+            roots = np.concatenate(self._neutral_roots, axis=1)[rows]
+        else:
+            roots = np.concatenate(self._all_roots(rows, level), axis=1)
         # A double root may come out as a complex pair. A spare crossing does no harm.
         real = np.abs(roots.imag) <= 1e-6 * np.abs(roots.real)
         return np.where(real & (roots.real < 1e9 * self.q_high[rows, None]), roots.real, np.nan)
+
+    def margins(self) -> Array:
+        """Numbers that fall linearly to zero at a fold, a Hopf, a Turing and a wave point."""
+        with np.errstate(all="ignore"):
+            found = [np.linalg.det(self.jacobian) ** 2]
+            if self.jacobian.shape[1] > 2:
+                found.append(np.linalg.det(bialternate(self.jacobian)))
+                found += map(_closest_gap, self._neutral_roots)
+        return np.array(found)
 
     def intervals(self, rows: Counts, crossings: Array) -> tuple[Array, Array]:
         """Sorted edges from 0 to infinity, and a q inside each interval (NaN past the last)."""
@@ -136,7 +167,7 @@ class Pencil:
 
     def instabilities(self) -> Instabilities:
         level = NEUTRAL * self.scale
-        _, inside = self.intervals(self._all, self.crossings(self._all, level))
+        _, inside = self.intervals(self._all, self.crossings(self._all))
         rows, columns = np.nonzero(np.isfinite(inside))
         growing = (real_parts(self.jacobian) > 0).sum(axis=1)
         counts = np.full(inside.shape, -1)

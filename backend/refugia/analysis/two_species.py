@@ -5,6 +5,7 @@ The eigenvalues of `J - q D` have the sum `trace - q spread` and the product
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from refugia.schema import Array
 
 def _net(first: Array, *others: Array) -> Array:
     """A sum that is exactly zero when its terms cancel to within rounding."""
-    total, size = first, np.abs(first)
-    for term in others:
-        total, size = total + term, size + np.abs(term)
-    return total * (np.abs(total) > NEUTRAL * size)
+    total, size = first + others[0], np.abs(first)
+    for previous, term in pairwise(others):
+        total, size = total + term, np.maximum(size, np.abs(previous))
+    # The last term needs no look: if it alone were large, nothing would cancel it.
+    return np.where(np.abs(total) > 2 * NEUTRAL * size, total, 0.0)
 
 
 def trace_and_determinant(matrix: Array) -> tuple[Array, Array]:
@@ -71,6 +73,11 @@ class Invariants:
         # Diffusion only lowers the trace, so it cannot start an oscillation of two species.
         growing = _count_growing(self.trace, self.determinant)
         return Instabilities(growing, stationary, np.zeros_like(stationary))
+
+    def margins(self) -> Array:
+        """Numbers that fall linearly to zero at a Hopf, a fold and a Turing point."""
+        dip = self.coupling**2 - 4 * self.curvature * self.determinant
+        return np.array([self.trace, self.determinant**2, dip])
 
     def leading(self, q: Array | float) -> tuple[Array, Array]:
         """The growth rate and frequency of the leading eigenvalue."""

@@ -19,8 +19,8 @@ Quotient = tuple[fmpq_mpoly, fmpq_mpoly]
 """A numerator and a denominator."""
 
 MOST_DEGREE = 100
-_WORK = 3e7
-_LARGEST_STEP = 2e6
+_WORK = 1.5e7
+_LARGEST_STEP = 1e6
 _HIGHEST_ROOT = 10
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis.dispersion import family_of, usable, well_posed
+from refugia.analysis.dispersion import Family, family_of, usable, well_posed
 from refugia.analysis.equilibria.newton import take
 from refugia.analysis.kinetics import Values
 from refugia.analysis.maps.plane import Plane
@@ -44,19 +44,23 @@ def _signatures(found: Instabilities, sound: Flags) -> Counts:
     return np.where(sound, np.where(found.growing & 1, SADDLE, plain), UNSOUND)
 
 
-def _matrices(plane: Plane, states: Array, values: Values) -> tuple[Array, Array, Flags, Flags]:
-    """`J` and `D` with zeros in place of unusable ones, and whether each was usable."""
+def _linearised(plane: Plane, states: Array, values: Values) -> tuple[Family, Flags, Flags]:
+    """`J - q D`, whether `J` is usable, and whether `D` is. Zero stands in for one that is not."""
     jacobian = plane.kinetics.clean_jacobian(states, values)
-    diffusion = plane.kinetics.diffusion(states, values)
+    diffusion = plane.diffusion(states, values)
     smooth, posed = usable(jacobian), well_posed(diffusion)
-    jacobian[..., ~smooth], diffusion[..., ~posed] = 0, 0
-    return jacobian, diffusion, smooth, posed
+    if not smooth.all():
+        jacobian[..., ~smooth] = 0
+    if not posed.all():
+        diffusion = np.where(posed, diffusion, 0.0)
+    return family_of(jacobian, diffusion), smooth, posed
 
 
-def signatures_at(plane: Plane, states: Array, values: Values) -> Counts:
-    """The signature of each equilibrium."""
-    jacobian, diffusion, smooth, posed = _matrices(plane, states, values)
-    return _signatures(family_of(jacobian, diffusion).instabilities(), smooth & posed)
+def signatures_and_margins(plane: Plane, states: Array, values: Values) -> tuple[Counts, Array]:
+    """Each equilibrium's signature, and numbers `[margin, point]` that vanish where it changes."""
+    family, smooth, posed = _linearised(plane, states, values)
+    margins = np.concatenate([family.margins(), states, 1 / states])
+    return _signatures(family.instabilities(), smooth & posed), margins
 
 
 def compute_layers(
@@ -76,15 +80,15 @@ def compute_layers(
         for slot in range(count[part].max()):
             present = count[part] > slot
             here = slice(None) if present.all() else np.flatnonzero(present)
-            jacobian, diffusion, smooth, posed = _matrices(
+            family, smooth, posed = _linearised(
                 plane, states[:, slot, part][:, here], take(values, here)
             )
-            family, sound = family_of(jacobian, diffusion), smooth & posed
+            sound = smooth & posed
             found, fastest = family.instabilities(), family.fastest()
             signatures[slot, part][here] = _signatures(found, sound)
             rank = np.where(smooth, preference(found.growing), 3)
             code = np.where(sound, regime_codes(found, fastest), UNDEFINED)
-            better = rank <= best[here]
+            better = rank <= best[here] if slot else True
             pairs = (codes[part], code), (growth[part], fastest.growth), (k[part], fastest.k)
             for layer, new in (*pairs, (best, rank)):
                 layer[here] = np.where(better, new, layer[here]) if slot else new
@@ -98,5 +102,5 @@ def _has_meaning(plane: Plane, values: Values) -> Flags:
     """Whether the model can be evaluated at all, as it cannot at a pole."""
     sound = plane.kinetics.has_value(values)
     if plane.model.has_constant_diffusion:
-        sound &= well_posed(plane.kinetics.diffusion(np.ones((plane.solver.size, 1)), values))
+        sound &= well_posed(plane.diffusion(np.ones((plane.solver.size, 1)), values))
     return sound

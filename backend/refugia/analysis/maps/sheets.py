@@ -19,7 +19,7 @@ CHUNK = 12_000
 
 _COARSEST = 12
 _REFINEMENT = 4
-_SEARCH_STARTS = 3000
+_SEARCH_STARTS = 2500
 _SAME = 1e-6
 _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]).T
 
@@ -90,7 +90,7 @@ def _search(sheets: Sheets) -> Counts:
     """Try fresh starts, spread over the nodes as evenly as over the states."""
     starts, index = spread_starts(sheets.plane.solver.size), np.arange(_SEARCH_STARTS)
     nodes = (index * 0.6180339887498949 % 1 * len(sheets.count)).astype(np.intp)
-    return sheets.attempt(nodes, starts[:, index % starts.shape[1]], 24)
+    return sheets.attempt(nodes, starts[:, index % starts.shape[1]], 18)
 
 
 def _search_around(sheets: Sheets, nodes: Counts) -> Counts:
