@@ -100,3 +100,7 @@ def id_of(path):
 
 def titles(client, **filters):
     return [job["title"] for job in ok(client.get("/jobs", params=filters))["items"]]
+
+
+def upload(client, path, content, filename="file.toml", **fields):
+    return client.post(path, files={"file": (filename, content)}, data=fields)
