@@ -132,7 +132,9 @@ class Calls:
         """Refuse more kinks and jumps than the limit."""
         self._switches += count
         if self._switches > MAX_SWITCHES:
-            message = f"abs, min, max, step and comparisons may be used {MAX_SWITCHES} times in all."
+            message = (
+                f"abs, min, max, step and comparisons may be used {MAX_SWITCHES} times in all."
+            )
             raise Excess(f"{message} Use fewer.", node)
 
     def build(self, name: str, arguments: Sequence[sympy.Expr], node: Node) -> sympy.Expr:

@@ -30,7 +30,13 @@ _FOLDED: dict[type, Callable[[Any, Any], Any]] = {
     sympy.Heaviside: np.heaviside,
     sympy.atan2: np.arctan2,
 }
-_NUMPY_NAMES = {"Abs": "abs", "ceiling": "ceil", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_NUMPY_NAMES = {
+    "Abs": "abs",
+    "ceiling": "ceil",
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan",
+}
 
 
 def _symbol(index: int) -> sympy.Symbol:

@@ -1,16 +1,28 @@
 """The TOML file that holds a model with its meanings, ranges, source and presets."""
 
+import codecs
+import json
+import re
 import tomllib
 from dataclasses import replace
 from typing import Any, Literal
 
 import tomlkit
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from refugia.errors import InputError, LimitError, Place
+from refugia.models.bounds import MAX_FILE_BYTES
 from refugia.models.model import Model, Parameter
 from refugia.models.parser import parse_model
 from refugia.schema import Schema
 from refugia.validation import validate
+
+FORMAT = 1
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
 class Citation(Schema):
@@ -42,34 +54,163 @@ class Preset(Schema):
     title: str
     parameters: dict[str, float] = Field(default_factory=dict)
     simulation: dict[str, Any] = Field(default_factory=dict)
+    """Fields of a simulation request, such as `grid` and `t_end`."""
     expect: Expectation = Field(default_factory=Expectation)
+
+    @field_validator("simulation")
+    @classmethod
+    def _fits_json_and_toml(cls, simulation: dict[str, Any]) -> dict[str, Any]:
+        try:
+            plain = json.loads(json.dumps(simulation, allow_nan=False))
+            tomlkit.dumps(plain)
+        except (TypeError, ValueError, RecursionError):
+            raise ValueError("Give finite numbers, text, lists and tables only") from None
+        return simulation
 
 
 class ModelFile(Schema):
     """A model as it is stored, downloaded and uploaded."""
 
     format: Literal[1] = 1
-    id: str | None = None
-    name: str
-    description: str = ""
+    id: str | None = Field(default=None, max_length=100)
+    name: str = Field(min_length=1, max_length=200)
+    description: str = Field(default="", max_length=10_000)
     equations: str
     map_axes: tuple[str, str] | None = None
+    """The two parameters that a map shows first."""
     citation: Citation | None = None
     species: dict[str, str] = Field(default_factory=dict)
+    """What each species stands for."""
     parameters: list[Parameter] = Field(default_factory=list)
-    presets: list[Preset] = Field(default_factory=list)
+    presets: list[Preset] = Field(default_factory=list, max_length=100)
+
+    def with_canonical_names(self) -> "ModelFile":
+        """A copy that spells each name as the model does. An unknown name is an error."""
+        model = parse_model(self.equations)
+
+        def known(name: str, field: str) -> str:
+            return model.parameter_names[model.parameter_index(name, field)]
+
+        parameters = [
+            it.model_copy(update={"name": known(it.name, f"parameters.{index}.name")})
+            for index, it in enumerate(self.parameters)
+        ]
+        presets = []
+        for index, preset in enumerate(self.presets):
+            path = f"presets.{index}.parameters"
+            values = {known(name, path): value for name, value in preset.parameters.items()}
+            if len(values) < len(preset.parameters):
+                raise InputError("A parameter is given in two spellings. Keep one.", path)
+            presets.append(preset.model_copy(update={"parameters": values}))
+        species = {
+            model.species[model.species_index(name, "species")]: meaning
+            for name, meaning in self.species.items()
+        }
+        axes = self.map_axes and tuple(known(name, "map_axes") for name in self.map_axes)
+        changes = {
+            "parameters": parameters,
+            "presets": presets,
+            "species": species,
+            "map_axes": axes,
+        }
+        return self.model_copy(update=changes)
 
     @property
     def model(self) -> Model:
-        parsed = parse_model(self.equations)
-        given = {p.name: p.model_dump(exclude_none=True) for p in self.parameters}
-        merged = tuple(p.model_copy(update=given.get(p.name, {})) for p in parsed.parameters)
-        return replace(parsed, parameters=merged, id=self.id, name=self.name)
+        """The model, once all that the file says of it is found to agree with the equations."""
+        parsed, file = parse_model(self.equations), self.with_canonical_names()
+        merged = {parameter.name: parameter for parameter in parsed.parameters}
+        for index, described in enumerate(file.parameters):
+            path = f"parameters.{index}"
+            if any(it.name == described.name for it in file.parameters[:index]):
+                raise InputError(f"{described.name} is described twice. Keep one.", path)
+            merged[described.name] = _merged(merged[described.name], described, path)
+        for index, preset in enumerate(file.presets):
+            for name, value in preset.parameters.items():
+                merged[name].check(value, f"presets.{index}.parameters.{name}")
+        return replace(parsed, parameters=tuple(merged.values()), id=self.id, name=self.name)
+
+
+def _merged(written: Parameter, described: Parameter, path: str) -> Parameter:
+    default = written.default if described.default is None else described.default
+    if written.default not in (None, default):
+        raise InputError(
+            f"{written.name} is {written.default:g} in the equations, and its default is "
+            f"{default:g}. Keep one of them.",
+            f"{path}.default",
+        )
+    low, high = described.minimum, described.maximum
+    if low is not None and high is not None and low > high:
+        raise InputError(f"The minimum of {written.name} is above its maximum. Swap them.", path)
+    if described.typical and described.typical[0] >= described.typical[1]:
+        raise InputError("Give the lower end first, then the upper.", f"{path}.typical")
+    if default is not None:
+        described.check(default, path)
+    return described.model_copy(update={"default": default})
+
+
+def _decoded(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data.startswith(b"\0") else "utf-16-le"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        # A code page is not guessed: the byte of a Greek α is á in a Western one.
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"Line {line} is not Unicode text. Save the file with the encoding UTF-8.",
+            "file",
+            Place(line),
+        ) from None
+
+
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text.lstrip("\ufeff")))
+    except RecursionError:
+        raise LimitError("The file nests too deeply to be a model. Flatten it.", "file") from None
+    except ValueError as error:
+        at = re.search(r"line (\d+), column (\d+)", str(error))
+        raise InputError(
+            f"The file is not valid TOML: {str(error)[:200]}. Correct it there. Equations in LaTeX "
+            "go between three single quotes, which keep backslashes.",
+            "file",
+            Place(int(at[1]), int(at[2])) if at else None,
+        ) from None
 
 
 def read_model_file(text: str | bytes) -> ModelFile:
-    return validate(ModelFile, tomllib.loads(text if isinstance(text, str) else text.decode()))
+    """Read and check a model's TOML file."""
+    if len(text) > MAX_FILE_BYTES:
+        raise LimitError(f"A model's file may have {MAX_FILE_BYTES:,} bytes. Shorten it.", "file")
+    source = text if isinstance(text, str) else _decoded(text)
+    # The TOML reader's memory grows with the square of the parts in a dotted key.
+    if re.search(r"(?m)^[^=\n.]*(?:\.[^=\n.]*){200}", source):
+        raise LimitError("The file nests too deeply to be a model. Flatten it.", "file")
+    data = _toml(source)
+    version = data.get("format")
+    if type(version) is int and version > FORMAT:
+        raise InputError(
+            f"This file has a newer format than {FORMAT}. Upgrade Refugia to read it.", "format"
+        )
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"A model's file starts with the line 'format = {FORMAT}'.", "format")
+    file = validate(ModelFile, data)
+    if re.search("[\b\f]|\t(?:au|heta|imes)|\r(?:ho|ight)|\n(?:abla)", file.equations):
+        raise InputError(
+            "TOML took the backslashes of LaTeX for escapes. Put the equations between three "
+            "single quotes.",
+            "equations",
+        )
+    _ = file.model
+    return file
 
 
 def write_model_file(file: ModelFile) -> str:
-    return tomlkit.dumps(file.model_dump(mode="json", exclude_none=True))
+    """The TOML text of a model, with its equations on lines of their own."""
+    data = {"format": FORMAT, **file.model_dump(mode="json", exclude_defaults=True)}
+    literal = "'''" not in file.equations and file.equations.replace("\n", "").isprintable()
+    if literal and not file.equations.endswith("'"):
+        data["equations"] = tomlkit.value(f"'''\n{file.equations}'''")
+    return tomlkit.dumps(data)

@@ -52,6 +52,17 @@ def find_name(spelling: str, names: Sequence[str]) -> int | None:
     return loose[0] if len(loose) == 1 else None
 
 
+def find_name_loosely(spelling: str, names: Sequence[str]) -> int | None:
+    """As `find_name`, for headers and sheets: letter case counts only where it tells names apart."""
+    plain = [canonical_name(name[:200]) for name in names]
+    exact = find_name(spelling, plain)
+    if exact is not None:
+        return exact
+    wanted = canonical_name(spelling[:200]).replace("_", "").casefold()
+    loose = [i for i, name in enumerate(plain) if name.replace("_", "").casefold() == wanted]
+    return loose[0] if len(loose) == 1 else None
+
+
 def stem_and_subscript(name: str) -> tuple[str, str]:
     """The parts of a name as it is typeset: `d12` is d with the subscript 12."""
     stem = re.match(r"[A-Za-z]*", name)

@@ -60,7 +60,11 @@ def read_equations(text: str) -> Reading:
     }
     notes = [
         *reduction.notes,
-        *(f"{name} was read as one parameter. {gap.hint}" for name, gap in gaps.items() if gap.hint),
+        *(
+            f"{name} was read as one parameter. {gap.hint}"
+            for name, gap in gaps.items()
+            if gap.hint
+        ),
         *(f"No equation uses {it}." for it in document.definitions if it not in reduction.used),
     ]
     parameters = tuple(Parameter(name=name, default=it) for name, it in reduction.defaults.items())

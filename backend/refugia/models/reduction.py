@@ -189,7 +189,9 @@ class Reduction(Arithmetic):
                     f"or d*lap({name}). For a habitat that is a line, simulate with ny = 1.",
                     self._find(equation, "derivative", "xx", "yy"),
                 )
-            row.append(require_finite((terms.coefficient("div", index) + along_x) / pace, equation.right))
+            row.append(
+                require_finite((terms.coefficient("div", index) + along_x) / pace, equation.right)
+            )
         self._refuse_spacing(row)
         return require_finite(terms.coefficient("") / pace, equation.right), tuple(row)
 

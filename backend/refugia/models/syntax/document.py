@@ -68,7 +68,9 @@ class _Outline:
         *lefts, right = sides
         for left in lefts:
             marked = self._with_rates(left, right)
-            rates = [it for it in marked if it.kind == "DERIVATIVE" and parts(it.text)[1][0] in "tT"]
+            rates = [
+                it for it in marked if it.kind == "DERIVATIVE" and parts(it.text)[1][0] in "tT"
+            ]
             if not rates:
                 self._define(left, right)
             elif len(lefts) > 1:

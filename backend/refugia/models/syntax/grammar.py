@@ -156,7 +156,10 @@ class _Builder(lark.visitors.Transformer_NonRecursive[Any, Node]):
         left = factors[-1]
         b = quote(self.text, right)
         if left.kind == "divisor":
-            above, below = quote(self.text, factors[0], factors[-2]), quote(self.text, left.children[0])
+            above, below = (
+                quote(self.text, factors[0], factors[-2]),
+                quote(self.text, left.children[0]),
+            )
             raise self._doubt(factors[0], right, f"({above}/{below})*{b}", f"{above}/({below}*{b})")
         left = left.children[0] if left.kind == "negative" else left
         a = quote(self.text, left)

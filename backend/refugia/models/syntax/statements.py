@@ -153,7 +153,9 @@ def _continues(previous: _Piece, piece: _Piece) -> bool:
     return last.kind in _INFIXES or first.kind in _INFIXES or (typeset and piece.after == "\n")
 
 
-def split_statements(text: str, tokens: Sequence[Token], notes: list[str]) -> list[list[list[Token]]]:
+def split_statements(
+    text: str, tokens: Sequence[Token], notes: list[str]
+) -> list[list[list[Token]]]:
     """Each statement as the sides of its equals signs, none of them empty."""
     tokens = _without_labels(text, tokens, notes)
     check_brackets(tokens)

@@ -149,7 +149,9 @@ class _Lexer:
         return self.tokens
 
     def _refuse_second_shapes(self) -> None:
-        live = "".join(c if kept != " " else " " for c, kept in zip(self.original, self.text, strict=True))
+        live = "".join(
+            c if kept != " " else " " for c, kept in zip(self.original, self.text, strict=True)
+        )
         for one, other in _SECOND_SHAPES:
             if one in live and other in live:
                 raise Fault(

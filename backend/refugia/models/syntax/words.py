@@ -107,7 +107,9 @@ def _without_nablas_and_bars(tokens: Sequence[Token]) -> list[Token]:
             plain.append(replace(token, kind="OPEN", text="("))
         index += taken
     if bars:
-        raise Fault("This '|' has no partner. Write abs(...), or 'or' between conditions.", bars[-1])
+        raise Fault(
+            "This '|' has no partner. Write abs(...), or 'or' between conditions.", bars[-1]
+        )
     return plain
 
 
