@@ -8,18 +8,23 @@ from refugia.schema import Array
 from refugia.simulation.spectral.tableau import ORDER
 from refugia.simulation.spectral.workspace import Trial
 
-import os
-_SHARE_PER_STEP = float(os.environ.get("A", 0.3))
-_BEND_WEIGHT = float(os.environ.get("B", 0.3))
+# Shares of the tolerance. They apply to an estimate of third order, which overstates the error.
+_SHARE_OF_PASSING_ERROR = 1.0
+_SHARE_OF_LASTING_ERROR = 0.1
+_USUAL_STEPS = 60
+_MOST_THRIFT = 0.2
+_BEND_WEIGHT = 2.0
+
 _FLATTEST_PATTERN = 1e-9
 _FLATTEST_FOR_MEAN = 1e-3
 _FLATTEST_BESIDE_OTHERS = 1e-3
 _EXTINCT = 1e-18
 
 _AIM = 0.5
+_STEEPEST_TREND = 3.0
 _MOST_GROWTH = 4.0
 _MOST_SHRINKAGE = 0.1
-_WORTHWHILE_GROWTH = float(os.environ.get("G", 1.25))
+_WORTHWHILE_GROWTH = 1.25
 
 
 def error_scales(trial: Trial) -> tuple[Array, Array]:
@@ -42,16 +47,42 @@ def _error(embedded: float, move: float, bend: float) -> float:
     return math.hypot(embedded, _BEND_WEIGHT * bend * ratio * ratio)
 
 
-def relative_error(trial: Trial, scales: tuple[Array, Array], tolerance: float) -> float:
-    """The step's error as a share of what is allowed; infinite if the step failed."""
-    relative = np.hstack([trial.pattern[:-1] / scales[0], trial.uniform[:-1] / scales[1]])
-    if not math.isfinite(relative.sum() + scales[1].sum()):
+def relative_error(
+    trial: Trial, scales: tuple[Array, Array], tolerance: float, steps: int
+) -> float:
+    """The step's error as a share of what is allowed; infinite if the step failed.
+
+    Most errors die away, but those that shift the pattern add up. They show best in the species
+    with the strongest contrast, which so gets a smaller share, and less still in a long run.
+    """
+    pattern, uniform = (
+        (trial.pattern / scales[0]).T.tolist(),
+        (trial.uniform / scales[1]).T.tolist(),
+    )
+    if not math.isfinite(sum(map(sum, pattern + uniform))):
         return math.inf
-    return max(_error(*measures) for measures in relative.T.tolist()) / (_SHARE_PER_STEP * tolerance)
+    passing = max(_error(*measures[:3]) for measures in pattern + uniform) / _SHARE_OF_PASSING_ERROR
+    contrasts = trial.pattern[-1] / (np.abs(trial.mean) + scales[0])
+    thrift = max(_USUAL_STEPS / max(steps, _USUAL_STEPS), _MOST_THRIFT)
+    lasting = _error(*pattern[contrasts.argmax()][:3]) / (_SHARE_OF_LASTING_ERROR * thrift)
+    return max(passing, lasting) / tolerance
 
 
-def proposed_step(step: float, error: float) -> float:
-    """The step that the error calls for."""
+def expected_error(step: float, error: float, last_step: float, last_error: float) -> float:
+    """The error of one more such step, if errors keep rising as they have since the last one."""
+    if not (last_error > 0 and error <= 1):
+        return error
+    trend = error / last_error * (last_step / step) ** ORDER
+    return error * min(max(trend, 1.0), _STEEPEST_TREND)
+
+
+def proposed_step(step: float, error: float, earlier: float) -> float:
+    """The step that the error calls for.
+
+    A step that a stop cut very short says little, so the `earlier` proposal then stands.
+    """
+    if step * _MOST_GROWTH < earlier and error < _AIM / _MOST_GROWTH**ORDER:
+        return earlier
     factor = (_AIM / error) ** (1 / ORDER) if error > 0 else _MOST_GROWTH
     return step * min(max(factor, _MOST_SHRINKAGE), _MOST_GROWTH)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from refugia.simulation.spectral.native import Library, Precision
-from refugia.simulation.spectral.tracing import INDEX, Kernel, Memory, Value, total
+from refugia.simulation.spectral.tracing import DOUBLE, INDEX, Kernel, Memory, Value, total
 
 RADICES = (8, 4, 2, 3, 5, 7, 11, 13)
 
@@ -40,7 +40,9 @@ class _Complex:
 
 def _weighted(points: list[_Complex], weights: list[float]) -> _Complex:
     pairs = list(zip(points, weights, strict=True))
-    return _Complex(total([z.real * w for z, w in pairs]), total([z.imaginary * w for z, w in pairs]))
+    return _Complex(
+        total([z.real * w for z, w in pairs]), total([z.imaginary * w for z, w in pairs])
+    )
 
 
 def _butterfly(points: list[_Complex]) -> list[_Complex]:
@@ -71,7 +73,10 @@ def _butterfly(points: list[_Complex]) -> list[_Complex]:
 def _pass_kernel(precision: Precision, radix: int, twist: str) -> Kernel:
     """One pass over a strip, with the twiddle factors `before` or `after` it, or `never`."""
     kernel = Kernel(f"pass_{radix}_{twist}")
-    strip, twiddles = kernel.array(precision.element, precision.lanes), kernel.array(precision.element)
+    strip, twiddles = (
+        kernel.array(precision.element, precision.lanes),
+        kernel.array(precision.element),
+    )
     length, span = kernel.integer(), kernel.integer()
 
     def twisted(points: list[_Complex], offset: Value) -> list[_Complex]:
@@ -134,7 +139,10 @@ class _Axis:
             (plus, minus, first, second), (a, b, c, d) = self._pair(k)
             ahead, behind = [_Complex(strip[row], strip[row + 1]) for row in (plus, minus)]
             real, imaginary = ahead + behind, (ahead - behind).over_i()
-            for side, x, y in ((0, real.real, imaginary.real), (1, real.imaginary, imaginary.imaginary)):
+            for side, x, y in (
+                (0, real.real, imaginary.real),
+                (1, real.imaginary, imaginary.imaginary),
+            ):
                 modes[second + side] = c * x + d * y
                 modes[first + side] = a * x + b * y
 
@@ -151,7 +159,9 @@ def _turn(kernel: Kernel, strip: Memory, target: Memory, blocks: Value, stride: 
                     low = [i + (lanes - distance if i & distance else 0) for i in range(lanes)]
                     high = [pick + distance for pick in low]
                     rows = [
-                        rows[i & ~distance].shuffle(rows[i | distance], high if i & distance else low)
+                        rows[i & ~distance].shuffle(
+                            rows[i | distance], high if i & distance else low
+                        )
                         for i in range(lanes)
                     ]
                 square = target + (block * stride + across * (2 * lanes) + down)
@@ -163,19 +173,56 @@ def _sweep_kernel(precision: Precision, *, forward: bool, first: bool) -> Kernel
     """Transform every strip along one axis. The first of two sweeps also transposes."""
     kernel = Kernel(f"{'to_modes' if forward else 'to_cells'}_{'first' if first else 'second'}")
     source, target, scratch = (kernel.array(precision.element, precision.lanes) for _ in range(3))
-    species, axis = kernel.integer(), _Axis(kernel, precision)
+    species, filled, axis = kernel.integer(), kernel.integer(), _Axis(kernel, precision)
     blocks = (axis.length + (precision.width - 1)) / precision.width
     plain, padded = axis.length * 2, blocks * (2 * precision.width)
     transform = axis.to_modes if forward else axis.to_cells
-    for unit in kernel.share(species * axis.strips):
-        if first:
-            own = scratch + kernel.part * padded
-            transform(source + unit * plain, own)
-            layer, stride = unit / axis.strips, axis.strips * (2 * precision.width)
-            start = layer * blocks * stride + (unit - layer * axis.strips) * (2 * precision.width)
-            _turn(kernel, own, target + start, blocks, stride)
-        else:
-            transform(source + unit * padded, target + unit * plain)
+    # The source may lack its last strips, which then count as zero.
+    for strip in kernel.share(filled):
+        for layer in kernel.range(0, species):
+            unit = layer * filled + strip
+            if first:
+                own = scratch + kernel.worker * padded
+                transform(source + unit * plain, own)
+                stride = axis.strips * (2 * precision.width)
+                start = layer * blocks * stride + strip * (2 * precision.width)
+                _turn(kernel, own, target + start, blocks, stride)
+            else:
+                transform(source + unit * padded, target + unit * plain)
+    return kernel
+
+
+def _copy_kernel(precision: Precision) -> Kernel:
+    """Copy strips into the first rows of strips that may be longer."""
+    kernel = Kernel("copy")
+    source, target = (kernel.array(precision.element, precision.lanes) for _ in range(2))
+    species, strips, rows, target_rows = (kernel.integer() for _ in range(4))
+    for strip in kernel.share(strips):
+        for layer in kernel.range(0, species):
+            unit = (layer * strips + strip) * 2
+            for item in kernel.range(0, rows * 2):
+                target[unit * target_rows + item] = source[unit * rows + item]
+    return kernel
+
+
+def _densities_kernel(precision: Precision, element: str) -> Kernel:
+    """Put scrambled deviations in order, as `size * (mean + deviation)` in `[species, y, x]`."""
+    kernel = Kernel(f"densities_{element}")
+    cells, field = kernel.array(precision.element), kernel.array(element)
+    means, sizes = kernel.array(DOUBLE), kernel.array(DOUBLE)
+    species, places, strips, rows_in_strip, ny, nx = (kernel.integer() for _ in range(6))
+    row_order, row_places, column_places = (kernel.array(INDEX) for _ in range(3))
+    for row in kernel.share(strips, rows_in_strip):
+        for _ in kernel.when_below(row, ny):
+            y = row_order[row]
+            for layer in kernel.range(0, species):
+                source, target = (
+                    cells + (layer * places + row_places[y]),
+                    field + (layer * ny + y) * nx,
+                )
+                mean, size = means[layer].to(element), sizes[layer].to(element)
+                for x in kernel.range(0, nx):
+                    target[x] = (source[column_places[x]].to(element) + mean) * size
     return kernel
 
 
@@ -185,4 +232,5 @@ def fourier_library(precision: Precision) -> Library:
     twists, both = ("before", "after", "never"), (False, True)
     passes = [_pass_kernel(precision, radix, twist) for radix in RADICES for twist in twists]
     sweeps = [_sweep_kernel(precision, forward=way, first=first) for way in both for first in both]
-    return Library(passes + sweeps)
+    readers = [_densities_kernel(precision, each) for each in sorted({precision.element, DOUBLE})]
+    return Library([*passes, *sweeps, *readers, _copy_kernel(precision)])

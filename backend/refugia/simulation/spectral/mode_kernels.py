@@ -6,7 +6,15 @@ from functools import cache
 
 from refugia.simulation.spectral.native import Library, Precision
 from refugia.simulation.spectral.tableau import MEASURES, SLOPES, STAGE, STAGES, Matrix, Row
-from refugia.simulation.spectral.tracing import DOUBLE, INDEX, Kernel, Memory, Value, fold_lanes, total
+from refugia.simulation.spectral.tracing import (
+    DOUBLE,
+    INDEX,
+    Kernel,
+    Memory,
+    Value,
+    fold_lanes,
+    total,
+)
 
 _MOST_UNROLLED_SPECIES = 3
 # Products with anything smaller would be denormal, which many processors handle very slowly.
@@ -38,7 +46,9 @@ class _PhiFunctions:
         for i in _species(self._kernel, size):
             row = [left[i * size + k] for k in range(size)]
             for j in _species(self._kernel, size):
-                self._spare[i * size + j] = total([x * right[j + k * size] for k, x in enumerate(row)])
+                self._spare[i * size + j] = total(
+                    [x * right[j + k * size] for k, x in enumerate(row)]
+                )
 
     def _entries(self) -> Iterable[Value | int]:
         for i in _species(self._kernel, self._size):
@@ -68,7 +78,10 @@ class _PhiFunctions:
         for order in (3, 2, 1, 0):
             self._multiply(self.phi[0], self.phi[order])
             for entry in self._entries():
-                lower = [self.phi[k][entry] * (1 / math.factorial(order - k)) for k in range(1, order + 1)]
+                lower = [
+                    self.phi[k][entry] * (1 / math.factorial(order - k))
+                    for k in range(1, order + 1)
+                ]
                 self.phi[order][entry] = total([self._spare[entry], *lower]) * 0.5**order
 
 
@@ -79,11 +92,11 @@ def _table_kernel(precision: Precision, size: int) -> Kernel:
     """
     kernel, lanes, entries = Kernel("table"), Precision.of(single=False).lanes, size * size
     table, uniform = kernel.array(precision.element, lanes), kernel.array(DOUBLE)
-    squares, vectors = kernel.array(DOUBLE, lanes), kernel.integer()
+    squares, vectors, strips = kernel.array(DOUBLE, lanes), kernel.integer(), kernel.integer()
     jacobian, diffusion, step, factorials = (kernel.array(DOUBLE) for _ in range(4))
     functions, pieces = _PhiFunctions(kernel, size, lanes), precision.lanes // lanes
     argument = functions.argument
-    for piece in kernel.share(vectors * pieces):
+    for piece in kernel.share(strips, vectors / strips * pieces):
         square, h, vector = squares[piece], step[0].spread(lanes), piece / pieces
         k_squared = square.choose("olt", 0, 0, square)
         norm = kernel.local(1, DOUBLE, lanes)
@@ -91,7 +104,9 @@ def _table_kernel(precision: Precision, size: int) -> Kernel:
         for i in _species(kernel, size):
             row = [i * size + j for j in range(size)]
             for at in row:
-                argument[at] = h * (jacobian[at].spread(lanes) - k_squared * diffusion[at].spread(lanes))
+                argument[at] = h * (
+                    jacobian[at].spread(lanes) - k_squared * diffusion[at].spread(lanes)
+                )
             norm[0] = norm[0].apply("maxnum", total([abs(argument[at]) for at in row]))
         largest = fold_lanes(norm[0], "maxnum")
         doublings = largest.choose("olt", 1e300, largest, 1e300).apply("log2").apply("ceil")
@@ -125,7 +140,7 @@ class _Modes:
 
     def __init__(self, name: str, precision: Precision, size: int) -> None:
         self.kernel, self._size = Kernel(name), size
-        self.count = self.kernel.integer()
+        self.count, self.strips = self.kernel.integer(), self.kernel.integer()
         self._table, *self.vectors = (
             self.kernel.array(precision.element, precision.lanes) for _ in range(SLOPES + 3)
         )
@@ -155,7 +170,7 @@ class _Modes:
 
 def _stage_kernel(precision: Precision, size: int, stage: int) -> Kernel:
     modes = _Modes(f"stage{stage}", precision, size)
-    for position in modes.kernel.share(modes.count):
+    for position in modes.kernel.share(modes.strips, modes.count / modes.strips):
         for i, value in enumerate(modes.apply(STAGES[stage], position)):
             flushed = abs(value).choose("olt", _SMALLEST_AMPLITUDE[precision.single], 0, value)
             modes.vectors[STAGE][modes.count * i + position] = flushed
@@ -169,7 +184,7 @@ def _measure_kernel(precision: Precision, size: int) -> Kernel:
     results, sums = kernel.array(DOUBLE), kernel.local(count, DOUBLE, precision.lanes)
     for slot in range(count):
         sums[slot] = 0.0
-    for position in kernel.share(modes.count):
+    for position in kernel.share(modes.strips, modes.count / modes.strips):
         values = [value.to(DOUBLE) for row in MEASURES for value in modes.apply(row, position)]
         for slot, value in enumerate(values):
             sums[slot] = sums[slot] + value * value
@@ -178,7 +193,61 @@ def _measure_kernel(precision: Precision, size: int) -> Kernel:
     return kernel
 
 
+def _spectrum_kernel(precision: Precision, size: int) -> Kernel:
+    """Squared amplitudes summed by row, `[species, strip, y]`, and by column, `[species, x]`."""
+    kernel, lanes = Kernel("spectrum"), precision.lanes
+    modes, strips, rows = kernel.array(precision.element, lanes), kernel.integer(), kernel.integer()
+    by_row, by_column = kernel.array(DOUBLE), kernel.array(DOUBLE, lanes)
+    sums = kernel.local(2, DOUBLE, lanes)
+    for strip in kernel.share(strips):
+        for layer in kernel.range(0, size):
+            unit = layer * strips + strip
+            sums[0] = sums[1] = 0.0
+            for row in kernel.range(unit * rows, (unit + 1) * rows):
+                left, right = (modes[row * 2 + side].to(DOUBLE) for side in (0, 1))
+                left, right = left * left, right * right
+                sums[0], sums[1] = sums[0] + left, sums[1] + right
+                by_row[row] = fold_lanes(left + right)
+            by_column[unit * 2], by_column[unit * 2 + 1] = sums[0], sums[1]
+    return kernel
+
+
+def _mean_stage_kernel(size: int) -> Kernel:
+    """The change of the mean at a stage, from its first `known` slopes."""
+    kernel = Kernel("mean_stage")
+    weights, slopes, mean, change, stage_mean = (kernel.array(DOUBLE) for _ in range(5))
+    known = kernel.integer()
+    for _ in kernel.when(kernel.part, 0):
+        for i in kernel.range(0, size):
+            change[i] = 0.0
+            for j in kernel.range(0, known * size):
+                change[i] = change[i] + weights[i * (SLOPES * size) + j] * slopes[j]
+            stage_mean[i] = mean[i] + change[i]
+    return kernel
+
+
+def _mean_slope_kernel(precision: Precision, size: int) -> Kernel:
+    """The mean's rate at a stage, and the slope that the linear part leaves of it."""
+    kernel = Kernel("mean_slope")
+    modes, stride = kernel.array(precision.element), kernel.integer()
+    rates_at_mean, jacobian, change, rates, slope = (kernel.array(DOUBLE) for _ in range(5))
+    for _ in kernel.when(kernel.part, 0):
+        for i in kernel.range(0, size):
+            rate = rates_at_mean[i] + modes[i * stride].to(DOUBLE)
+            rates[i] = rate
+            slope[i] = rate - total([jacobian[i * size + j] * change[j] for j in range(size)])
+    return kernel
+
+
 @cache
 def mode_library(precision: Precision, size: int) -> Library:
-    stages = [_stage_kernel(precision, size, stage) for stage in range(len(STAGES))]
-    return Library([_table_kernel(precision, size), *stages, _measure_kernel(precision, size)])
+    return Library(
+        [
+            _table_kernel(precision, size),
+            *(_stage_kernel(precision, size, stage) for stage in range(len(STAGES))),
+            _measure_kernel(precision, size),
+            _spectrum_kernel(precision, size),
+            _mean_stage_kernel(size),
+            _mean_slope_kernel(precision, size),
+        ]
+    )

@@ -6,8 +6,7 @@ import hashlib
 import math
 import os
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -22,7 +21,7 @@ from refugia.simulation.spectral.tracing import BYTES, DOUBLE, SINGLE, Kernel
 
 Numbers = NDArray[Any]
 
-_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64)
+_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 _ATTRIBUTES = 'attributes #0 = { nounwind noinline "min-legal-vector-width"="512" }'
 _CACHE_LINE = 64
 _compiling = threading.Lock()
@@ -35,6 +34,16 @@ def _processor() -> tuple[str, str]:
     except RuntimeError:
         features = ""
     return llvm.get_host_cpu_name(), features
+
+
+def spin_instruction() -> tuple[str, str] | None:
+    """The declaration and the call that tell this processor that a loop is only waiting."""
+    architecture = llvm.get_process_triple().split("-")[0]
+    if architecture == "x86_64":
+        return "void @llvm.x86.sse2.pause()", "void @llvm.x86.sse2.pause()"
+    if architecture in ("aarch64", "arm64"):
+        return "void @llvm.aarch64.isb(i32)", "void @llvm.aarch64.isb(i32 15)"
+    return None
 
 
 @dataclass(frozen=True)
@@ -72,52 +81,34 @@ class Precision:
         return raw[start : start + size].view(self.dtype).reshape(shape)
 
 
-class Crew:
-    """Runs the parts of a kernel, on more threads when `helpers` allows.
+@dataclass(frozen=True)
+class Split:
+    """How work is cut into parts. Under one split, a part reads only what that part wrote."""
 
-    The split into parts is fixed, and a part's result does not depend on who runs it. Parts go to
-    whoever is free, so a helper that finds its core busy just leaves them to the caller.
-    """
+    name: str
+    parts: int
 
-    def __init__(self) -> None:
-        self.helpers = 0
-        self._pool = ThreadPoolExecutor(thread_name_prefix="spectral")
 
-    def run(self, function: Callable[[int, int], None], arguments: int, parts: int) -> None:
-        waiting = iter(range(parts))
-
-        def work() -> None:
-            for part in waiting:
-                function(arguments, part)
-
-        offers = [self._pool.submit(work) for _ in range(min(self.helpers, parts - 1))]
-        try:
-            work()
-        finally:
-            for offer in offers:
-                if not offer.cancel():
-                    offer.result()
+_WHOLE = Split("whole", 1)
 
 
 class Call:
-    """A kernel with its arguments, whose arrays it keeps alive."""
+    """A kernel with its arguments. It keeps the arrays and the compiled code alive."""
 
     def __init__(
-        self, address: int, arguments: Sequence[Numbers | int], parts: int, crew: Crew
+        self, library: "Library", address: int, arguments: Sequence[Numbers | int], split: Split
     ) -> None:
         if not all(a.flags.c_contiguous for a in arguments if isinstance(a, np.ndarray)):
             raise ValueError("A kernel needs contiguous arrays.")
         values = [a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments]
-        block = np.array([parts, *values], dtype=np.int64)
-        self._held = (block, arguments)
-        self._function, self._block = _SIGNATURE(address), block.ctypes.data
-        self._parts, self._crew = parts, crew
+        block = np.array([split.parts, *values], dtype=np.int64)
+        self.address, self.block, self.split = address, block.ctypes.data, split
+        self._function, self._held = _SIGNATURE(address), (library, block, arguments)
 
-    def __call__(self) -> None:
-        if self._parts == 1:
-            self._function(self._block, 0)
-        else:
-            self._crew.run(self._function, self._block, self._parts)
+    def run(self, worker: int = 0) -> None:
+        """Run every part on this thread, without the interpreter's lock."""
+        for part in range(self.split.parts):
+            self._function(self.block, part, worker)
 
 
 def _compile(text: str, machine: Any) -> bytes:
@@ -166,6 +157,5 @@ class Library:
             self._engine.finalize_object()
             self._addresses = {k.name: self._engine.get_function_address(k.name) for k in kernels}
 
-    def bind(self, name: str, *arguments: Numbers | int, parts: int, crew: Crew) -> Call:
-        """Prepare a call. The library must outlive it."""
-        return Call(self._addresses[name], arguments, parts, crew)
+    def bind(self, name: str, *arguments: Numbers | int, split: Split = _WHOLE) -> Call:
+        return Call(self, self._addresses[name], arguments, split)

@@ -1,7 +1,7 @@
 """The kernel that evaluates what the linear part leaves of a model's reactions."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import lru_cache
 
 from refugia.models.codegen import expression_source, load_generated
 from refugia.models.model import Model
@@ -35,7 +35,7 @@ def _rates(model: Model, state: Sequence[Value], parameters: Sequence[Value]) ->
     return list(traced(_Functions(), *state, *parameters))
 
 
-@cache
+@lru_cache(maxsize=64)
 def reaction_library(model: Model, precision: Precision) -> Library:
     """`remainder` turns each cell's deviation `w` into `f(mean + w) - f(mean) - J w`, in place.
 
@@ -44,7 +44,11 @@ def reaction_library(model: Model, precision: Precision) -> Library:
     exactly 0. `f(mean)` is handed back too.
     """
     kernel, size, lanes = Kernel("remainder", fuse=False), len(model.species), precision.lanes
-    cells, count = kernel.array(precision.element, lanes), kernel.integer()
+    cells, count, strips = (
+        kernel.array(precision.element, lanes),
+        kernel.integer(),
+        kernel.integer(),
+    )
     lengths = (len(model.parameters), size, size, size * size)
     parameters, sizes, mean, jacobian = (
         [array[i].spread(lanes) for i in range(length)]
@@ -60,7 +64,7 @@ def reaction_library(model: Model, precision: Precision) -> Library:
     for _ in kernel.when(kernel.part, 0):
         for i, rate in enumerate(at_mean):
             uniform_rates[i] = rate.lane(0)
-    for position in kernel.share(count):
+    for position in kernel.share(strips, count / strips):
         deviation = [cells[count * i + position].to(DOUBLE) for i in range(size)]
         rates = scaled_rates([m + w for m, w in zip(mean, deviation, strict=True)])
         for i in range(size):

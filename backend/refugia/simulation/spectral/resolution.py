@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from refugia.schema import Array
-from refugia.simulation.spectral.native import Numbers
 from refugia.simulation.spectral.transforms import Shape, radices_of
 from refugia.simulation.spectral.workspace import System
 
 _FEWEST_MODES = 32
 _FEWEST_CELLS_WORTH_CUTTING = 64 * 64
 _SHARE_OF_TOLERANCE = 0.1
-_HEADROOM = 1.2
+_HEADROOM = 1.35
 _WORTHWHILE_SHARE = 0.6
 _WAVENUMBERS_TRIED = 24
 
@@ -38,9 +37,14 @@ def _round_up(modes: float, limit: int) -> int:
 class Resolution:
     """Keeps the modes that are left out below a share of the tolerance."""
 
-    def __init__(self, system: System, tolerance: float, equilibrium_jacobian: Array | None) -> None:
+    def __init__(
+        self, system: System, tolerance: float, equilibrium_jacobian: Array | None
+    ) -> None:
         self._system, self._negligible = system, _SHARE_OF_TOLERANCE * min(tolerance, 1e-2)
-        self._always = [] if equilibrium_jacobian is None else [equilibrium_jacobian]
+        along_y, along_x = system.squares
+        lowest, highest = min(along_y[1], along_x[1]), along_y[-1] + along_x[-1]
+        self._squares = np.geomspace(lowest, highest, _WAVENUMBERS_TRIED)
+        self._always = 0.0 if equilibrium_jacobian is None else self._growing(equilibrium_jacobian)
 
     @staticmethod
     def can_pay(shape: Shape) -> bool:
@@ -57,31 +61,29 @@ class Resolution:
         guesses = np.arange(1, len(tail) + 1) / np.log(tail)
         return 2 * math.log(self._negligible) * float(guesses.min(initial=0))
 
-    def in_use(self, strips: Numbers, scales: Array) -> tuple[float, float]:
-        """How many modes the state needs along y and x, given each species' scale of error."""
-        relative = strips * (1 / scales).astype(strips.dtype)[:, None, None, None]
-        energy = np.square(relative, out=relative).sum(axis=0)
-        rows, columns = np.einsum("bry->r", energy), np.einsum("bry->by", energy).ravel()
-        return self._reach(rows), self._reach(columns)
+    def in_use(self, along_y: Array, along_x: Array) -> tuple[float, float]:
+        """How many modes the state needs along y and x, given its relative energy in each."""
+        return self._reach(along_y), self._reach(along_x)
 
-    def _able_to_grow(self, jacobian: Array) -> list[int]:
-        """The modes that must stay however small they are, because they do not decay."""
-        along_y, along_x = self._system.squares
-        lowest, highest = min(along_y[1], along_x[1]), along_y[-1] + along_x[-1]
-        squares = np.geomspace(lowest, highest, _WAVENUMBERS_TRIED)
-        jacobians = np.array([jacobian, *self._always])[:, None]
-        matrices = jacobians - squares[:, None, None] * self._system.diffusion
-        growth = np.linalg.eigvals(matrices).real.max(axis=2)
-        # A narrow band can lie between the wavenumbers tried, but it still shows as a peak.
-        rising = np.diff(growth, prepend=np.inf) > 0
-        peaks = rising & ~np.roll(rising, -1, axis=1)
-        last = np.flatnonzero(((growth >= 0) | peaks).any(axis=0)).max(initial=-1)
-        cut = np.append(squares, np.inf)[last + 1]
-        return [int(np.searchsorted(axis, cut)) for axis in (along_y, along_x)]
+    def _growing(self, jacobian: Array) -> float:
+        """The k^2 below which modes must stay however small they are, as some do not decay."""
+        matrices = jacobian - self._squares[:, None, None] * self._system.diffusion
+        growth = np.linalg.eigvals(matrices).real.max(axis=1).tolist()
+        for index in reversed(range(len(growth))):
+            # A narrow band can lie between the wavenumbers tried, but it still shows as a peak.
+            peak = index > 0 and growth[index - 1] < growth[index] == max(growth[index : index + 2])
+            if peak or growth[index] >= 0:
+                return float(self._squares[index + 1]) if index + 1 < len(growth) else math.inf
+        return 0.0
 
-    def _holding(self, counts: list[float]) -> Shape:
-        ny, nx = (_round_up(n, limit) for n, limit in zip(counts, self._system.shape, strict=True))
+    def _holding(self, counts: tuple[float, float]) -> Shape:
+        limits = self._system.shape
+        ny, nx = (_round_up(_HEADROOM * n, limit) for n, limit in zip(counts, limits, strict=True))
         return ny, nx
+
+    @staticmethod
+    def _pays(shape: Shape, smaller: Shape) -> bool:
+        return math.prod(smaller) < _WORTHWHILE_SHARE * math.prod(shape)
 
     def holds(self, shape: Shape, in_use: tuple[float, float]) -> bool:
         limits = self._system.shape
@@ -89,9 +91,12 @@ class Resolution:
 
     def choose(self, shape: Shape, in_use: tuple[float, float], jacobian: Array) -> Shape:
         """The grid to carry on with: the present one, unless it is too coarse or far too fine."""
-        growing = self._able_to_grow(jacobian)
+        if shape == self._system.shape and not self._pays(shape, self._holding(in_use)):
+            return shape
+        cut = max(self._always, self._growing(jacobian))
+        growing = [int(axis.searchsorted(cut)) for axis in self._system.squares]
         needed = (max(in_use[0], growing[0]), max(in_use[1], growing[1]))
-        wanted = self._holding([_HEADROOM * count for count in needed])
+        wanted = self._holding(needed)
         if not self.holds(shape, needed):
             return max(wanted[0], shape[0]), max(wanted[1], shape[1])
-        return wanted if math.prod(wanted) < _WORTHWHILE_SHARE * math.prod(shape) else shape
+        return wanted if self._pays(shape, wanted) else shape

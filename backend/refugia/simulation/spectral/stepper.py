@@ -10,20 +10,26 @@ from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
 from refugia.schema import Array
 from refugia.simulation.integrator import Checkpoint, Diverged
+from refugia.simulation.options import LARGEST_DENSITY
 from refugia.simulation.spectral import control
+from refugia.simulation.spectral.crew import Crew, crew_library
 from refugia.simulation.spectral.fourier import fourier_library
 from refugia.simulation.spectral.mode_kernels import mode_library
-from refugia.simulation.spectral.native import Crew, Numbers, Precision
+from refugia.simulation.spectral.native import Numbers, Precision
 from refugia.simulation.spectral.reaction_kernel import reaction_library
 from refugia.simulation.spectral.resolution import Resolution, is_noisy
 from refugia.simulation.spectral.transforms import Shape, modes_of, squared_wavenumbers
-from refugia.simulation.spectral.workspace import FieldReader, System, Workspace
-import os
+from refugia.simulation.spectral.workspace import System, Workspace
 
 _TIGHTEST_SINGLE_TOLERANCE = 1e-4
+_FAINTEST_SINGLE_PATTERN = 1e-3
 _STEPS_BETWEEN_REVIEWS = 8
+_LARGEST_DRIFT = 0.3
 _FEWEST_STEPS = 16
 _SHORTEST_STEP = 1e-14
+_CELLS_PER_THREAD = 4096
+_SAMPLES = 1021
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 
 def _sizes(initial: Array, equilibrium: Array | None) -> Array:
@@ -33,6 +39,13 @@ def _sizes(initial: Array, equilibrium: Array | None) -> Array:
         sizes = np.maximum(sizes, np.abs(equilibrium))
     sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
     return np.asarray(2.0 ** np.clip(np.round(np.log2(sizes)), -300, 300))
+
+
+def _spread_cells(cells: int) -> Numbers:
+    """Some cells that follow no rows or columns, or all of a small grid."""
+    if cells <= _SAMPLES:
+        return np.arange(cells)
+    return np.sort(np.arange(_SAMPLES) * _GOLDEN_RATIO % 1 * cells).astype(np.intp)
 
 
 class SpectralIntegrator:
@@ -72,6 +85,7 @@ class SpectralIntegrator:
 
         started = time.perf_counter()
         self._jacobian_at, diffusion_at = kinetics_of(model).jacobian, kinetics_of(model).diffusion
+        crew_library()
         fourier_library(precision)
         mode_library(precision, len(sizes))
         reaction_library(model, precision)
@@ -84,18 +98,26 @@ class SpectralIntegrator:
             model, parameters, sizes, diffusion, (along_y, along_x), periodic, precision, Crew()
         )
         self._resolution = None
-        if noisy and Resolution.can_pay(shape) and not os.environ.get("FULL"):
+        if noisy and Resolution.can_pay(shape):
             at_rest = None if equilibrium is None else self._typical_jacobian(equilibrium[:, None])
             self._resolution = Resolution(self._system, tolerance, at_rest)
-        self._reader = FieldReader(self._system)
+        self._sampled = _spread_cells(math.prod(shape))
         self._workspace = Workspace(self._system, shape, mean, modes)
         self._field: Numbers | None = None
         self._in_use = (float(shape[0]), float(shape[1]))
-        self._contrast = float(np.min(offsets.std(axis=(1, 2))))
-        self._step = 0.0
+        self._single = self._shows_in_single(mean, offsets.std(axis=(1, 2)))
+        self._step, self._last = 0.0, (0.0, 0.0)
         with np.errstate(all="ignore"):
             self._proposed = self._first_step()
-        self.tables = 0
+
+    def _shows_in_single(self, means: Array, deviations: Array) -> bool:
+        """Whether densities in single precision would show every species' pattern."""
+        rows = zip(means.tolist(), deviations.tolist(), self._system.sizes.tolist(), strict=True)
+        return self._system.precision.single and all(
+            deviation > _FAINTEST_SINGLE_PATTERN * abs(mean)
+            and 1e-18 < min(size, deviation * size) < 1e18
+            for mean, deviation, size in rows
+        )
 
     def _typical_jacobian(self, states: Array) -> Array:
         """The mean Jacobian of some states, leaving out those at which it has no value."""
@@ -105,7 +127,8 @@ class SpectralIntegrator:
         return np.asarray(mean * self._units)
 
     def _present_jacobian(self) -> Array:
-        return self._typical_jacobian(self._workspace.sample() * self._system.sizes[:, None])
+        field = self.field()
+        return self._typical_jacobian(field.reshape(len(field), -1)[:, self._sampled])
 
     def _first_step(self) -> float:
         """Short beside the reactions. The error control finds what diffusion allows."""
@@ -127,33 +150,36 @@ class SpectralIntegrator:
             if self._resolution is not None:
                 self._regrid(self._resolution.choose(self._workspace.shape, self._in_use, present))
             drift = step * np.abs(present - jacobian).max()
-            if step != self._step or drift > float(os.environ.get("DR", 0.3)):
+            if step != self._step or drift > _LARGEST_DRIFT:
                 self._step = step
                 self._workspace.prepare(step, present)
-                self.tables += 1
 
     def _try_step(self) -> bool:
         workspace = self._workspace
         trial = workspace.attempt()
         scales = control.error_scales(trial)
-        error = control.relative_error(trial, scales, self._tolerance)
-        self._proposed = min(control.proposed_step(self._step, error), self._longest_step)
-        self.last = (error, trial.pattern[:3,0]/scales[0][0], trial.uniform[:3,0]/scales[1][0])
+        error = control.relative_error(trial, scales, self._tolerance, self.steps)
+        expected = control.expected_error(self._step, error, *self._last)
+        proposed = control.proposed_step(self._step, expected, self._proposed)
+        self._proposed = min(proposed, self._longest_step)
         if error > 1:
             return False
         if self._resolution is not None:
-            self._in_use = self._resolution.in_use(workspace.stage, scales[0])
+            self._in_use = self._resolution.in_use(*workspace.spectra(scales[0]))
             if not self._resolution.holds(workspace.shape, self._in_use):
                 return False
+        if (np.hypot(trial.mean, trial.pattern[-1]) * self._system.sizes).max() > LARGEST_DENSITY:
+            raise Diverged(self.time)
         workspace.accept()
-        self._contrast = float(np.min(trial.pattern[-1] / scales[1]))
+        self._last = (self._step, error)
+        self._single = self._shows_in_single(trial.mean, trial.pattern[-1])
         return True
 
     def advance(self, until: float) -> None:
         """Take one step, which ends before or exactly on `until`."""
         remaining, review = until - self.time, self.steps % _STEPS_BETWEEN_REVIEWS == 0
-        if self._workspace.is_large:
-            self._system.crew.helpers = self._spare_threads()
+        useful = math.prod(self._workspace.shape) // _CELLS_PER_THREAD - 1
+        self._system.crew.helpers = min(self._spare_threads(), useful) if useful > 0 else 0
         with np.errstate(all="ignore"):
             while True:
                 if self._proposed < _SHORTEST_STEP * max(self.time, 1e-6 * self._longest_step):
@@ -170,15 +196,12 @@ class SpectralIntegrator:
     def field(self) -> Numbers:
         """The densities `[species, y, x]`, in single precision while that shows all there is."""
         if self._field is None:
-            system = self._system
-            ordinary = np.abs(np.log2(system.sizes * np.abs(self._workspace.mean) + 1e-300)).max() < 60
-            single = system.precision.single and self._contrast > 0.5 and ordinary
-            self._field = self._reader.read(self._workspace, np.float32 if single else np.float64)
+            self._field = self._workspace.densities(single=self._single)
         return self._field
 
     def checkpoint(self) -> Checkpoint:
         workspace = self._workspace
-        numbers = [self.time, self._step, self._proposed, self._contrast, *self._in_use]
+        numbers = [self.time, self._step, self._proposed, self._single, *self._in_use, *self._last]
         return {
             "numbers": np.array(numbers),
             "counts": np.array([self.steps, self.rejected_steps]),
@@ -189,8 +212,9 @@ class SpectralIntegrator:
 
     def restore(self, checkpoint: Checkpoint) -> None:
         numbers, modes = checkpoint["numbers"].tolist(), checkpoint["modes"]
-        self.time, self._step, self._proposed, self._contrast = numbers[:4]
-        self._in_use = (numbers[4], numbers[5])
+        self.time, self._step, self._proposed = numbers[:3]
+        self._single, self._in_use = bool(numbers[3]), (numbers[4], numbers[5])
+        self._last = (numbers[6], numbers[7])
         self.steps, self.rejected_steps = checkpoint["counts"].tolist()
         shape = (modes.shape[1], modes.shape[2])
         self._workspace = Workspace(self._system, shape, checkpoint["mean"], modes)

@@ -6,7 +6,7 @@ on a compiler's guesses, and a kernel compiles in a fraction of a second.
 """
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,7 +80,9 @@ class Value:
         self, relation: str, bound: "Value | float", then: "Value | float", other: "Value | float"
     ) -> "Value":
         """`then` in the lanes where the relation (`olt`, `ogt`, `oeq`) holds, else `other`."""
-        test = self.kernel.emit(f"fcmp {relation} {self}, {self.like(bound).name}", "i1", self.lanes)
+        test = self.kernel.emit(
+            f"fcmp {relation} {self}, {self.like(bound).name}", "i1", self.lanes
+        )
         text = f"select {test}, {self.like(then)}, {self.like(other)}"
         return self.kernel.emit(text, self.element, self.lanes)
 
@@ -134,12 +136,9 @@ class Memory:
         address = (self + item).address
         kernel.lines.append(f"store {value}, {address}, align {BYTES[self.element]}")
 
-    def in_vectors_of(self, lanes: int) -> "Memory":
-        return Memory(self.address, self.element, lanes)
-
 
 class Kernel:
-    """One function being written. It takes a block of 64-bit arguments and a part number.
+    """One function being written. It takes a block of 64-bit arguments, a part and a worker.
 
     The block starts with the number of parts, and `array` and `integer` read on from there.
     """
@@ -152,6 +151,7 @@ class Kernel:
         self._locals: list[str] = []
         self._arguments = 0
         self.part = Value(self, "%part", INDEX)
+        self.worker = Value(self, "%worker", INDEX)
         self.parts = self.integer()
 
     def emit(self, instruction: str, element: str, lanes: int = 1) -> Value:
@@ -164,7 +164,9 @@ class Kernel:
             return Value(self, str(int(number)), element)
         exact = float(np.float32(number)) if element == SINGLE else number
         literal = "0x" + struct.pack(">d", exact).hex()
-        return Value(self, literal if lanes == 1 else f"splat ({element} {literal})", element, lanes)
+        return Value(
+            self, literal if lanes == 1 else f"splat ({element} {literal})", element, lanes
+        )
 
     def index(self, number: Value | int) -> Value:
         return number if isinstance(number, Value) else self.constant(number, INDEX)
@@ -176,7 +178,13 @@ class Kernel:
 
     def array(self, element: str, lanes: int = 1) -> Memory:
         """The next argument, as an array."""
-        return Memory(self.emit(f"inttoptr {self.integer()} to ptr", "ptr"), element, lanes)
+        return self.array_at(self.integer(), element, lanes)
+
+    def array_at(self, address: Value, element: str, lanes: int = 1) -> Memory:
+        return Memory(self.emit(f"inttoptr {address} to ptr", "ptr"), element, lanes)
+
+    def address_of(self, array: Memory) -> Value:
+        return self.emit(f"ptrtoint {array.address} to i64", INDEX)
 
     def local(self, items: int, element: str, lanes: int = 1) -> Memory:
         """A small array of the kernel's own, which the compiler keeps in registers if it can."""
@@ -184,42 +192,62 @@ class Kernel:
         self._locals.append(f"{name} = alloca [{items * lanes} x {element}], align 64")
         return Memory(Value(self, name, "ptr"), element, lanes)
 
-    def range(self, start: Value | int, stop: Value | int, step: Value | int = 1) -> Iterator[Value]:
+    def while_below(self, read: Callable[[], Value], bound: Value | int) -> Iterator[Value]:
         """A loop at run time. Its body is traced once, and must not `break`."""
-        counter = self.local(1, INDEX)
-        counter[0] = start
-        label = f"loop{len(self._locals)}"
+        label = f"loop{len(self.lines)}"
         self.lines += [f"br label %{label}", f"{label}:"]
-        position = counter[0]
-        test = self.emit(f"icmp slt {position}, {self.index(stop).name}", "i1")
+        position = read()
+        test = self.emit(f"icmp slt {position}, {self.index(bound).name}", "i1")
         self.lines += [f"br {test}, label %{label}body, label %{label}end", f"{label}body:"]
         yield position
-        counter[0] = position + step
         self.lines += [f"br label %{label}", f"{label}end:"]
 
-    def when(self, index: Value, equals: int) -> Iterator[Value]:
-        """A loop that runs once if the index has the given value, and otherwise not at all."""
-        test = self.emit(f"icmp eq {index}, {equals}", "i1")
-        return self.range(0, self.emit(f"zext {test} to i64", INDEX))
+    def range(
+        self, start: Value | int, stop: Value | int, step: Value | int = 1
+    ) -> Iterator[Value]:
+        counter = self.local(1, INDEX)
+        counter[0] = start
+        for position in self.while_below(lambda: counter[0], stop):
+            yield position
+            counter[0] = position + step
 
-    def share(self, count: Value) -> Iterator[Value]:
-        """A loop over this part's share of `count` items."""
-        return self.range(count * self.part / self.parts, count * (self.part + 1) / self.parts)
+    def _provided(self, relation: str, left: Value, right: Value | int) -> Iterator[None]:
+        label = f"if{len(self.lines)}"
+        test = self.emit(f"icmp {relation} {left}, {self.index(right).name}", "i1")
+        self.lines += [f"br {test}, label %{label}, label %{label}end", f"{label}:"]
+        yield
+        self.lines += [f"br label %{label}end", f"{label}end:"]
+
+    def when(self, index: Value, equals: int) -> Iterator[None]:
+        """A loop that runs once if the index has the given value, and otherwise not at all."""
+        return self._provided("eq", index, equals)
+
+    def when_below(self, index: Value, bound: Value) -> Iterator[None]:
+        return self._provided("slt", index, bound)
+
+    def leave(self) -> None:
+        """Return from the kernel."""
+        self.lines += ["ret void", f"after{len(self.lines)}:"]
+
+    def share(self, strips: Value, items: Value | int = 1) -> Iterator[Value]:
+        """A loop over this part's share of some strips, or over the `items` of each of them."""
+        first, end = (strips * part / self.parts for part in (self.part, self.part + 1))
+        return self.range(first * self.index(items), end * self.index(items))
+
+    def call_at(self, function: str, block: Memory, part: Value) -> None:
+        self.lines.append(f"call void {function}({block.address}, {part}, {self.worker})")
 
     def call(self, name: str, arguments: Sequence[Value | Memory]) -> None:
         """Run another kernel of the same library, as a single part."""
         block = self.local(len(arguments) + 1, INDEX)
         block[0] = 1
         for slot, item in enumerate(arguments, 1):
-            if isinstance(item, Memory):
-                block[slot] = self.emit(f"ptrtoint {item.address} to i64", INDEX)
-            else:
-                block[slot] = item
-        self.lines.append(f"call void @{name}({block.address}, i64 0)")
+            block[slot] = self.address_of(item) if isinstance(item, Memory) else item
+        self.call_at(f"@{name}", block, self.index(0))
 
     def text(self) -> str:
         body = "\n".join([*self._locals, *self.lines])
-        head = f"define void @{self.name}(ptr noalias %arguments, i64 %part) #0"
+        head = f"define void @{self.name}(ptr noalias %arguments, i64 %part, i64 %worker) #0"
         return f"{head} {{\nentry:\n{body}\nret void\n}}"
 
 

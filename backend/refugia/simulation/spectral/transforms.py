@@ -8,25 +8,24 @@ Modes are stored in strips, `[species, strip, y, column]`, with zeros beyond the
 """
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import scipy.fft
 import scipy.fftpack
-from numpy.typing import NDArray
 
 from refugia.schema import Array
+from refugia.simulation.spectral.crew import MOST_WORKERS, Action
 from refugia.simulation.spectral.fourier import RADICES, fourier_library
-from refugia.simulation.spectral.native import Call, Crew, Numbers, Precision
+from refugia.simulation.spectral.native import Call, Numbers, Precision, Split
+from refugia.simulation.spectral.tracing import DOUBLE, SINGLE
 
-Action = Callable[[], None]
 Shape = tuple[int, int]
 Periodic = tuple[bool, bool]
 
 _FEWEST_COLUMNS = 4
-_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+_FEWEST_CELLS_IN_PART = 1024
 
 
 def squared_wavenumbers(cells: int, dx: float, periodic: bool) -> Array:
@@ -52,7 +51,9 @@ def modes_of(cells: Numbers, periodic: Periodic) -> Numbers:
     for axis, wraps in zip((-2, -1), periodic, strict=True):
         n = values.shape[axis]
         if n > 1 and wraps:
-            values = scipy.fftpack.rfft(values, axis=axis) * (_periodic_weights(n, axis, values) / n)
+            values = scipy.fftpack.rfft(values, axis=axis) * (
+                _periodic_weights(n, axis, values) / n
+            )
         elif n > 1:
             values = scipy.fft.dct(values, axis=axis, norm="ortho") / math.sqrt(n)
     return values
@@ -64,7 +65,9 @@ def cells_of(modes: Numbers, periodic: Periodic) -> Numbers:
     for axis, wraps in zip((-2, -1), periodic, strict=True):
         n = values.shape[axis]
         if n > 1 and wraps:
-            values = scipy.fftpack.irfft(values * (n / _periodic_weights(n, axis, values)), axis=axis)
+            values = scipy.fftpack.irfft(
+                values * (n / _periodic_weights(n, axis, values)), axis=axis
+            )
         elif n > 1:
             values = scipy.fft.idct(values, axis=axis, norm="ortho") * math.sqrt(n)
     return values
@@ -114,7 +117,9 @@ class AxisPlan:
 
         place, cells = np.argsort(order), np.arange(n)
         # Makhoul's reordering, even cells and then odd ones backwards, makes cosines of an FFT.
-        self.place = place if periodic else place[np.where(cells % 2, n - 1 - cells // 2, cells // 2)]
+        self.place = (
+            place if periodic else place[np.where(cells % 2, n - 1 - cells // 2, cells // 2)]
+        )
         """Where each cell lies in the scrambled order."""
         k = np.arange(n // 2 + 1)
         alone = (k == 0) | (2 * k == n)
@@ -149,67 +154,108 @@ class Transform:
     """
 
     def __init__(
-        self, species: int, shape: Shape, periodic: Periodic, precision: Precision, parts: int, crew: Crew
+        self, species: int, shape: Shape, periodic: Periodic, precision: Precision
     ) -> None:
         self._shape, self._periodic, self._precision = shape, periodic, precision
-        self._species, self.parts, self._crew = species, parts, crew
+        self._species, self._library = species, fourier_library(precision)
         (ny, nx), width = shape, precision.width
-        self._strips = (-(-nx // width), -(-ny // width))
-        along_y, along_x = (_plan(n, wraps, precision) for n, wraps in zip(shape, periodic, strict=True))
+        along_y, along_x = (
+            _plan(n, wraps, precision) for n, wraps in zip(shape, periodic, strict=True)
+        )
         self._plans = (along_y, along_x) if along_y and along_x else None
+        self._strips = (-(-nx // width), -(-ny // width) if self._plans else 1)
+        most = max(1, ny * nx // _FEWEST_CELLS_IN_PART) if self._plans else 1
+        self.mode_split = Split("modes", min(self._strips[0], most))
+        self.cell_split = Split("cells", min(self._strips[1], most))
+        self.cell_strips = self._strips[1]
         if self._plans:
-            self.cells = precision.zeros(species, self._strips[1] * nx * width)
-            self._between = precision.zeros(species, *self._strips, width, width)
-            self._scratch = [precision.zeros(parts, n * width, width) for n in self._strips[::-1]]
+            self.cells = precision.zeros(species, self.cell_strips * nx * width)
+            # One for each way, because a phase reads the one while it writes the other.
+            self._between = [
+                precision.zeros(species, *self._strips, width, width) for _ in range(2)
+            ]
+            self._scratch = [
+                precision.zeros(MOST_WORKERS, n * width, width) for n in self._strips[::-1]
+            ]
         else:
             self.cells = precision.zeros(species, -(-ny * nx // width) * width)
 
-    def new_modes(self) -> Numbers:
+    def new_modes(self, strips: int | None = None) -> Numbers:
+        """Zeros for all the modes, or for those in the first few strips."""
         precision = self._precision
-        return precision.zeros(self._species, self._strips[0], self._shape[0], precision.width)
+        return precision.zeros(
+            self._species, strips or self._strips[0], self._shape[0], precision.width
+        )
 
-    def places(self) -> NDArray[np.intp]:
-        """Where each cell `[y, x]` lies in `cells`."""
-        if self._plans is None:
-            return np.arange(math.prod(self._shape)).reshape(self._shape)
-        width = self._precision.width
-        strip, column = np.divmod(self._plans[0].place, width)
-        rows = strip * self._shape[1] * width + column
-        return np.asarray(rows[:, None] + self._plans[1].place * width)
+    def copy(self, source: Numbers, target: Numbers) -> Call:
+        """Copies modes to an array with as many strips, and at least as many rows."""
+        sizes = (*source.shape[:3], target.shape[2])
+        return self._library.bind("copy", source, target, *sizes, split=self._split_of(source))
 
-    def spread_places(self, count: int) -> NDArray[np.intp]:
-        """The places of up to `count` cells, which follow no rows or columns."""
-        places = self.places().ravel()
-        if places.size <= count:
-            return places
-        return places[(np.arange(count) * _GOLDEN_RATIO % 1 * places.size).astype(np.intp)]
+    def _split_of(self, modes: Numbers) -> Split:
+        return Split("modes", min(self.mode_split.parts, modes.shape[1]))
 
     def _sweep(self, name: str, axis: int, source: Numbers, target: Numbers) -> Call:
         assert self._plans is not None
-        plan = self._plans[axis].arguments(self._strips[axis], forward=name.startswith("to_modes"))
-        arguments: list[Any] = [source, target, self._scratch[axis], self._species, *plan]
-        library = fourier_library(self._precision)
-        return library.bind(name, *arguments, parts=self.parts, crew=self._crew)
+        forward = name.startswith("to_modes")
+        split, filled = self.cell_split, self.cell_strips
+        if axis == 0:
+            modes = target if forward else source
+            split, filled = self._split_of(modes), modes.shape[1]
+        plan = self._plans[axis].arguments(self._strips[axis], forward=forward)
+        arguments: list[Any] = [source, target, self._scratch[axis], self._species, filled, *plan]
+        return self._library.bind(name, *arguments, split=split)
 
     def to_cells(self, modes: Numbers) -> list[Action]:
-        """Actions that fill `cells` from `modes`."""
+        """Actions that fill `cells` from `modes`, which have as many strips at every use."""
         if self._plans:
             return [
-                self._sweep("to_cells_first", 0, modes, self._between),
-                self._sweep("to_cells_second", 1, self._between, self.cells),
+                self._sweep("to_cells_first", 0, modes, self._between[0]),
+                self._sweep("to_cells_second", 1, self._between[0], self.cells),
             ]
         plain, periodic = self._plain(), self._periodic
-        return [lambda: np.copyto(plain, cells_of(out_of_strips(modes, plain.shape[2]), periodic))]
+
+        def by_scipy() -> None:
+            amplitudes = out_of_strips(modes, plain.shape[2])
+            if missing := plain.shape[2] - amplitudes.shape[2]:
+                amplitudes = np.pad(amplitudes, [(0, 0), (0, 0), (0, missing)])
+            np.copyto(plain, cells_of(amplitudes, periodic))
+
+        return [by_scipy]
 
     def to_modes(self, modes: Numbers) -> list[Action]:
         """Actions that fill `modes` from `cells`, which they spoil."""
         if self._plans:
             return [
-                self._sweep("to_modes_first", 1, self.cells, self._between),
-                self._sweep("to_modes_second", 0, self._between, modes),
+                self._sweep("to_modes_first", 1, self.cells, self._between[1]),
+                self._sweep("to_modes_second", 0, self._between[1], modes),
             ]
         plain, periodic = self._plain(), self._periodic
         return [lambda: into_strips(modes_of(plain, periodic), modes)]
+
+    def to_densities(self, means: Array, sizes: Array, field: Numbers) -> Call:
+        """Fills `field[species, y, x]` with `sizes * (means + cells)`."""
+        (ny, nx), width = self._shape, self._precision.width
+        order = np.arange(ny, dtype=np.int64)
+        rows_in_strip, rows, columns = ny, order * nx, np.arange(nx, dtype=np.int64)
+        if self._plans:
+            strip, column = np.divmod(self._plans[0].place, width)
+            order, rows_in_strip = np.argsort(self._plans[0].place), width
+            rows, columns = strip * nx * width + column, self._plans[1].place * width
+        name = f"densities_{SINGLE if field.dtype == np.float32 else DOUBLE}"
+        counts = (*self.cells.shape, self.cell_strips, rows_in_strip, ny, nx)
+        return self._library.bind(
+            name,
+            self.cells,
+            field,
+            means,
+            sizes,
+            *counts,
+            order,
+            rows,
+            columns,
+            split=self.cell_split,
+        )
 
     def _plain(self) -> Numbers:
         return self.cells[:, : math.prod(self._shape)].reshape(self._species, *self._shape)

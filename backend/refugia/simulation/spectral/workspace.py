@@ -5,18 +5,19 @@ in the working precision. Both are in units of the species' size, a power of two
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from refugia.models.model import Model
 from refugia.schema import Array
+from refugia.simulation.spectral.crew import Action, Crew
 from refugia.simulation.spectral.mode_kernels import mode_library
-from refugia.simulation.spectral.native import Crew, Numbers, Precision
+from refugia.simulation.spectral.native import Numbers, Precision
 from refugia.simulation.spectral.reaction_kernel import reaction_library
 from refugia.simulation.spectral.tableau import MEASURES, N1, N5, SLOPES, STAGES, Matrix
 from refugia.simulation.spectral.transforms import (
-    Action,
     Periodic,
     Shape,
     Transform,
@@ -24,10 +25,6 @@ from refugia.simulation.spectral.transforms import (
     out_of_strips,
 )
 
-# Handing a part to another thread takes some tens of microseconds, which a part must dwarf.
-_CELLS_PER_PART = 32_768
-_MOST_PARTS = 16
-_SAMPLES = 1021
 _RECIPROCAL_FACTORIALS = np.array([1 / math.factorial(k) for k in range(20)])
 
 
@@ -66,8 +63,7 @@ class System:
         return len(self.squares[0]), len(self.squares[1])
 
     def transform(self, shape: Shape) -> Transform:
-        parts = min(max(1, math.prod(shape) // _CELLS_PER_PART), _MOST_PARTS)
-        return Transform(len(self.sizes), shape, self.periodic, self.precision, parts, self.crew)
+        return Transform(len(self.sizes), shape, self.periodic, self.precision)
 
 
 @dataclass(frozen=True)
@@ -79,127 +75,129 @@ class Trial:
     mean: Array
 
 
-def _perform(actions: list[Action]) -> None:
-    for action in actions:
-        action()
-
-
 class Workspace:
     """Steps the first `shape` modes of the lattice, with reactions taken on as many points."""
 
     def __init__(self, system: System, shape: Shape, mean: Array, modes: Numbers) -> None:
         """`modes[species, y, x]` are cut or filled with zeros to fit."""
-        precision, size = system.precision, len(system.sizes)
+        size = len(system.sizes)
+        self._system, self._library = system, mode_library(system.precision, size)
         self.shape, self.mean = shape, mean.copy()
         self.jacobian, self._step = np.zeros((size, size)), np.zeros(1)
         self._transform = transform = system.transform(shape)
-        self.modes, self.stage = transform.new_modes(), transform.new_modes()
-        into_strips(modes[:, : shape[0], : shape[1]], self.modes)
+        self._modes, self._stage = transform.new_modes(), transform.new_modes()
+        into_strips(modes[:, : shape[0], : shape[1]], self._modes)
         self._slopes = [transform.new_modes() for _ in range(SLOPES)]
-        self._uniform_parts = [slope[:, 0, 0, 0] for slope in self._slopes]
-        self._stage_mean, self._rates_at_mean = np.zeros(size), np.zeros(size)
-        self._mean_rates, self._mean_slopes = np.zeros((SLOPES, size)), np.zeros((SLOPES, size))
+        self._stage_mean, self._mean_change = np.zeros(size), np.zeros(size)
+        self._rates_at_mean, self._mean_rates = np.zeros(size), np.zeros(size)
+        self._mean_slopes = np.zeros((SLOPES, size))
         self._uniform_table = np.zeros((len(Matrix), size, size))
         self._mean_weights = np.zeros((len(_SLOPE_WEIGHTS), size, SLOPES * size))
-        self._sums = np.zeros((transform.parts, len(MEASURES), size))
-        self._sampled = transform.spread_places(_SAMPLES)
-        self.is_large = transform.parts > 1
+        self._sums = np.zeros((transform.mode_split.parts, len(MEASURES), size))
+        _, strips, rows, width = self._modes.shape
+        self._by_row, self._by_column = (
+            np.zeros((size, strips, rows)),
+            np.zeros((size, strips * width)),
+        )
 
-        squares = np.full(self.modes.shape[1:], -1.0)
-        into_strips(system.squares[0][: shape[0], None] + system.squares[1][: shape[1]], squares)
+        self._counts = (self._modes[0].size // system.precision.lanes, strips)
+        self._table = system.precision.zeros(len(Matrix), size * size, *self._modes.shape[1:])
+        prepare, copy = system.crew.prepare, transform.copy
+        self._fill_table = prepare([self._table_action()])
+        self._first_slope = prepare([copy(self._modes, self._stage), *self._slope_actions(N1)])
+        self._attempt = prepare(self._step_actions())
+        self._accept = prepare(
+            [copy(self._stage, self._modes), copy(self._slopes[N5], self._slopes[N1])]
+        )
+        self._readers: dict[bool, tuple[Numbers, Callable[[], None]]] = {}
+
+    def _bind(self, name: str, *arguments: Numbers | int) -> Action:
+        return self._library.bind(name, *arguments, split=self._transform.mode_split)
+
+    def _table_action(self) -> Action:
+        along_y, along_x = self._system.squares
+        squares = np.full(self._modes.shape[1:], -1.0)
+        into_strips(along_y[: self.shape[0], None] + along_x[: self.shape[1]], squares)
         squares[0, 0, 0] = -1
-        vectors = squares.size // precision.lanes
-        table = precision.zeros(len(Matrix), vectors, size * size, precision.lanes)
-        library, crew, parts = mode_library(precision, size), system.crew, transform.parts
-        linear = (self.jacobian, system.diffusion, self._step, _RECIPROCAL_FACTORIALS)
-        self._fill_table = library.bind(
-            "table", table, self._uniform_table, squares, vectors, *linear, parts=parts, crew=crew
+        linear = (self.jacobian, self._system.diffusion, self._step, _RECIPROCAL_FACTORIALS)
+        return self._bind(
+            "table", self._table, self._uniform_table, squares, *self._counts, *linear
         )
-        shared = (table, *self._slopes, self.modes, self.stage)
-        self._stages = [
-            library.bind(f"stage{stage}", vectors, *shared, parts=parts, crew=crew)
-            for stage in range(len(STAGES))
-        ]
-        self._measure = library.bind("measure", vectors, *shared, self._sums, parts=parts, crew=crew)
-        constants = (system.parameters, system.sizes, self._stage_mean, self.jacobian)
-        cells = transform.cells
-        react = reaction_library(system.model, precision).bind(
+
+    def _slope_actions(self, index: int) -> list[Action]:
+        """Evaluate the reactions at the stage, for the modes and for the mean."""
+        system, transform, slope = self._system, self._transform, self._slopes[index]
+        react = reaction_library(system.model, system.precision).bind(
             "remainder",
-            cells,
-            cells.shape[1] // precision.lanes,
-            *constants,
-            self._rates_at_mean,
-            parts=parts,
-            crew=crew,
+            transform.cells,
+            transform.cells.shape[1] // system.precision.lanes,
+            transform.cell_strips,
+            *(
+                system.parameters,
+                system.sizes,
+                self._stage_mean,
+                self.jacobian,
+                self._rates_at_mean,
+            ),
+            split=transform.cell_split,
         )
-        self._to_cells = transform.to_cells(self.stage)
-        self._evaluations = [
-            [*self._to_cells, react, *transform.to_modes(slope)] for slope in self._slopes
+        known = (slope, slope[0].size, self._rates_at_mean, self.jacobian, self._mean_change)
+        average = self._bind("mean_slope", *known, self._mean_rates, self._mean_slopes[index])
+        return [*transform.to_cells(self._stage), react, *transform.to_modes(slope), average]
+
+    def _step_actions(self) -> list[Action]:
+        shared = (*self._counts, self._table, *self._slopes, self._modes, self._stage)
+        means = (self._mean_slopes, self.mean, self._mean_change, self._stage_mean)
+        actions = []
+        for index in range(len(STAGES)):
+            actions.append(self._bind("mean_stage", self._mean_weights[index], *means, index + 1))
+            actions += [self._bind(f"stage{index}", *shared), *self._slope_actions(index + 1)]
+        energies = (self._stage, *self._stage.shape[1:3], self._by_row, self._by_column)
+        return [
+            *actions,
+            self._bind("measure", *shared, self._sums),
+            self._bind("spectrum", *energies),
         ]
 
     def plain_modes(self) -> Numbers:
-        return out_of_strips(self.modes, self.shape[1])
-
-    def sample(self) -> Array:
-        """The state at some well-spread points."""
-        np.copyto(self.stage, self.modes)
-        _perform(self._to_cells)
-        return np.asarray(self._transform.cells[:, self._sampled] + self.mean[:, None])
-
-    def _evaluate(self, slope: int) -> None:
-        _perform(self._evaluations[slope])
-        np.add(self._rates_at_mean, self._uniform_parts[slope], out=self._mean_rates[slope])
+        return out_of_strips(self._modes, self.shape[1])
 
     def prepare(self, step: float, jacobian: Array) -> None:
         """Set the step, and the reactions' share of the linear part."""
         if self._step[0] == 0 or not np.array_equal(jacobian, self.jacobian):
-            self.jacobian[:], self._stage_mean[:] = jacobian, self.mean
-            np.copyto(self.stage, self.modes)
-            self._evaluate(N1)
+            self.jacobian[:], self._stage_mean[:], self._mean_change[:] = jacobian, self.mean, 0
+            self._first_slope()
         self._step[0] = step
         self._fill_table()
         weights = np.einsum("rsm,mij->risj", _SLOPE_WEIGHTS, self._uniform_table)
-        self._mean_weights = weights.reshape(self._mean_weights.shape)
+        self._mean_weights[:] = weights.reshape(self._mean_weights.shape)
 
     def attempt(self) -> Trial:
-        """Take a step into `stage`, and leave the state as it is."""
-        slopes = self._mean_slopes
-        slopes[:] = 0
-        slopes[N1] = self._mean_rates[N1]
-        flat = slopes.reshape(-1)
-        for index, stage in enumerate(self._stages):
-            stage()
-            change = self._mean_weights[index].dot(flat)
-            np.add(self.mean, change, out=self._stage_mean)
-            self._evaluate(index + 1)
-            slopes[index + 1] = self._mean_rates[index + 1] - self.jacobian.dot(change)
-        self._measure()
-        uniform = np.abs(self._mean_weights[len(STAGES) :].dot(flat))
+        """Take a step, and leave the state as it is."""
+        self._attempt()
+        uniform = np.abs(self._mean_weights[len(STAGES) :].dot(self._mean_slopes.reshape(-1)))
         return Trial(np.sqrt(self._sums.sum(axis=0)), uniform, self._stage_mean)
+
+    def spectra(self, scales: Array) -> tuple[Array, Array]:
+        """The energy in each mode along y and along x after the attempt, in units of `scales`."""
+        weights = scales**-2
+        return weights.dot(self._by_row.sum(axis=1)), weights.dot(self._by_column)
 
     def accept(self) -> None:
         """Move to the end of the step attempted, whose last slope starts the next."""
-        np.copyto(self.modes, self.stage)
-        np.copyto(self._slopes[N1], self._slopes[N5])
-        self.mean[:], self._mean_rates[N1] = self._stage_mean, self._mean_rates[N5]
+        self._accept()
+        self.mean[:], self._mean_slopes[N1] = self._stage_mean, self._mean_rates
 
-
-class FieldReader:
-    """Turns the modes of any workspace into densities on the whole lattice."""
-
-    def __init__(self, system: System) -> None:
-        self._sizes, self._transform = system.sizes, system.transform(system.shape)
-        self._modes = self._transform.new_modes()
-        self._to_cells, self._places = self._transform.to_cells(self._modes), self._transform.places()
-        self._filled = self._modes.shape
-
-    def read(self, workspace: Workspace, dtype: type[np.floating]) -> Numbers:
-        if self._filled != workspace.modes.shape:
-            self._modes[:], self._filled = 0, workspace.modes.shape
-        self._modes[:, : self._filled[1], : self._filled[2]] = workspace.modes
-        _perform(self._to_cells)
-        field = self._transform.cells.take(self._places, axis=1, mode="clip").astype(dtype, copy=False)
-        for layer, mean, size in zip(field, workspace.mean.tolist(), self._sizes.tolist(), strict=True):
-            layer += mean
-            layer *= size
+    def densities(self, *, single: bool) -> Numbers:
+        """The state on the whole lattice, in an array that the next call fills again."""
+        if single not in self._readers:
+            system = self._system
+            whole = system.transform(system.shape)
+            modes = whole.new_modes(strips=self._modes.shape[1])
+            field = np.empty((len(self.mean), *system.shape), np.float32 if single else np.float64)
+            ordering = whole.to_densities(self.mean, system.sizes, field)
+            actions = [whole.copy(self._modes, modes), *whole.to_cells(modes), ordering]
+            self._readers[single] = field, system.crew.prepare(actions)
+        field, read = self._readers[single]
+        read()
         return field
