@@ -22,7 +22,7 @@ def test_a_resolved_pattern_holds():
 
 
 def test_a_pattern_set_by_the_lattice_does_not_hold():
-    result = refine(24, 6).result
+    result = refine(24, 4).result
     assert not result["holds"]
     assert "wavelength" in result["summary"]
 

@@ -97,7 +97,7 @@ def _alignment(values: Array, inside: Mask, wavelength_cells: float) -> float:
     """1 where the slopes within a few wavelengths are parallel, and near 0 where they wind."""
     if min(values.shape) == 1:
         return 1.0
-    along_y, along_x = np.gradient(values)
+    along_y, along_x = (np.asarray(slope) for slope in np.gradient(values))
     weight = ndimage.binary_erosion(inside, border_value=1)
     window = max(3, round(4 * wavelength_cells))
 

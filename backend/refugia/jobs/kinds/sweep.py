@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from refugia.analysis import Regime
 from refugia.analysis.maps.results import RegimeMap
@@ -43,7 +44,7 @@ class SweepPoint(Schema):
     """Each species' mean over the habitat at the end."""
     minima: dict[str, float] | None = None
     maxima: dict[str, float] | None = None
-    warnings: list[str] = []
+    warnings: list[str] = Field(default_factory=list)
     """The codes of the simulation's warnings."""
 
 
@@ -80,7 +81,8 @@ class SweepResult(Schema):
 
 
 def _simulations(request: SweepRequest, points: Sequence[PlannedPoint]) -> list[dict[str, Any]]:
-    shared = request.model_dump(mode="json", exclude=_OWN_FIELDS) | {"kind": "simulation"}
+    shared = request.model_dump(mode="json", exclude=_OWN_FIELDS)
+    shared["kind"] = "simulation"
     simulations = []
     for point in points:
         own = {"parameters": shared["parameters"] | point.parameters}
