@@ -77,8 +77,8 @@ def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list
     ]
     if ill_posed := off_poles(ill_posed):
         found["ill-posed"] = (
-            f"For {vary} between about {min(ill_posed):.4g} and {max(ill_posed):.4g}, the diffusion "
-            "matrix makes the problem ill-posed, so no regime is given there."
+            f"For {vary} between about {min(ill_posed):.4g} and {max(ill_posed):.4g}, the "
+            "diffusion matrix makes the problem ill-posed, so no regime is given there."
         )
     if any(map(_is_neutral, surveys)):
         found["neutral"] = (

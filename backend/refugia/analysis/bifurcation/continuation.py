@@ -24,6 +24,7 @@ _STRAIGHT = math.cos(0.12)
 _LEVEL = 1e-6
 _STEPS_IN_RANGE = 120
 _MOST_STEPS = 6000
+_STUCK = 30
 _LARGEST_LOGARITHM = 150
 _SAME_POINT = 1e-6
 
@@ -151,6 +152,11 @@ def _march(face: Face, start: Node, tick: Callable[[], None]) -> tuple[list[Node
             return nodes, "range"
         if stalled_length > 1 or abs(node.position[:-1]).max(initial=0) > _LARGEST_LOGARITHM:
             return nodes, "infinity" if node.tangent[:-1].max() > 0.01 else "boundary"
+        # At a corner, the steps can shuffle back and forth without getting anywhere.
+        if len(nodes) > _STUCK and (
+            abs(nodes[-_STUCK].position - node.position).max() < 10 * _CORNER_STEP
+        ):
+            return nodes[: 1 - _STUCK], "singular"
         step = min(step, _step_limit(face, node))
         following = _advance(face, node, step)
         if following is None or (following.position == node.position).all():

@@ -77,7 +77,9 @@ def poles(family: Family) -> list[float]:
         signs = np.sign([at(value) for value in grid])
         found |= set(grid[signs == 0])
         for i in np.flatnonzero(signs[:-1] * signs[1:] < 0):
-            found.add(optimize.bisect(at, grid[i], grid[i + 1], xtol=1e-12 * (grid[i + 1] - grid[i])))
+            found.add(
+                optimize.bisect(at, grid[i], grid[i + 1], xtol=1e-12 * (grid[i + 1] - grid[i]))
+            )
     return sorted({float(f"{family.clip(value):.10g}") for value in found})
 
 

@@ -9,9 +9,11 @@ import numpy as np
 from refugia.analysis.dispersion import usable
 from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.trajectories.flow import Flow
+from refugia.analysis.trajectories.orbit import Orbit
 from refugia.errors import InputError, unknown_name
 from refugia.models.model import Model
-from refugia.schema import Array
+from refugia.schema import Array, no_progress
 
 Start = Mapping[str, float] | Sequence[float]
 """A density for each species, by name or in the model's order."""
@@ -19,6 +21,8 @@ Start = Mapping[str, float] | Sequence[float]
 MOST_STARTS = 20
 _MOST_DEFAULT_STARTS = 6
 _LARGEST = 1e30
+_STIFF = 1000
+_PILOT_STEPS = 6000
 
 
 @dataclass(frozen=True)
@@ -69,18 +73,20 @@ def _default_starts(equilibria: Sequence[Array], size: int) -> list[Array]:
     return [np.array([_rounded(density, 4) for density in start]) for start in starts]
 
 
-def _natural_time(model: Model, parameters: Array, states: Sequence[Array]) -> float:
-    """Long enough to settle or to grow, but for few enough turns to tell them apart."""
-    times = []
+def _natural_time(model: Model, parameters: Array, states: Sequence[Array]) -> tuple[float, bool]:
+    """Long enough to settle or to grow, in few turns; and whether some growth is far faster."""
+    times, fastest = [], 0.0
     for state in states:
         if not usable(jacobian := kinetics_of(model).clean_jacobian(state, parameters)):
             continue
         values = np.linalg.eigvals(jacobian)
+        fastest = max(fastest, float(values.real.max()))
         for value in values[abs(values) > 1e-10 * abs(values).max()]:
             settling = 15 / abs(value.real) if value.real else math.inf
             turn = 2 * math.pi / abs(value.imag) if value.imag else math.inf
             times.append(min(settling * (3 if value.real > 0 else 1), 30 * turn))
-    return _rounded(min(max(times, default=100.0), _LARGEST), 2)
+    longest = _rounded(min(max(times, default=100.0), _LARGEST), 2)
+    return longest, longest * fastest > _STIFF
 
 
 def make_plan(
@@ -119,6 +125,13 @@ def make_plan(
     positive = [state for state in found.states if state.all()]
     scales = np.max(positive or [*found.states, *chosen], axis=0)
     scales = np.where(scales > 0, scales, scales.max() or 1)
-    natural_time = _natural_time(model, vector, positive or found.states or chosen)
+    natural_time, is_stiff = _natural_time(model, vector, positive or found.states or chosen)
+    if is_stiff:
+        # The slow rate at an equilibrium says little about the period of a relaxation cycle.
+        with np.errstate(all="ignore"):
+            pilot = Orbit(Flow(model, vector, scales, chosen[0]), chosen[0])
+            pilot.extend(natural_time, _PILOT_STEPS, no_progress)
+        if pilot.halt == "too-long":
+            natural_time = _rounded(pilot.times[-1], 1)
     t_end = t_end or natural_time
     return Plan(vector, found.states, found.isolated, chosen, scales, t_end, natural_time)

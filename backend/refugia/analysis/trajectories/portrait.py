@@ -122,10 +122,11 @@ class _Portrait:
                 f"It approaches a limit cycle of period {cycle.period:.5g}, with {ranges}."
             )
         elif orbit.halt == "blow-up":
-            name = species[int(np.argmax(abs(orbit.states[-1]) / self.plan.scales))]
+            index = int(np.argmax(abs(orbit.states[-1]) / self.plan.scales))
+            name, last = species[index], orbit.states[-1][index]
             run.fate = "blow-up"
             run.message = self.cautions["blow-up"] = (
-                f"{name} grows without bound: it reaches {orbit.states[-1][species.index(name)]:.2g}"
+                f"{name} {'grows' if last > 0 else 'falls'} without bound: it reaches {last:.2g}"
                 f" at t = {reached:.5g}. Check for a missing limit to growth, or a wrong sign."
             )
         elif orbit.halt == "singular":
