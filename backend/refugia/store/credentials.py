@@ -60,18 +60,18 @@ def holder_of(database: Database, kind: Kind, secret: str) -> tuple[User, str] |
         row = connection.execute(query).first()
     if row is None:
         return None
-    credential_id, last_used_at, *user = row
+    credential_id, last_used_at = row[:2]
     if kind == "token" and (last_used_at is None or now - last_used_at > _USE_NOTED_EVERY):
         used = update(credentials).where(credentials.c.id == credential_id)
         # Reading must go on when nothing can be written.
         with suppress(StorageFull, DatabaseUnavailable), database.write() as connection:
             connection.execute(used.values(last_used_at=now))
-    return User(*user), credential_id
+    return User(*row[2:]), credential_id
 
 
 def tokens_of(database: Database, user_id: str) -> list[Credential]:
     columns = credentials.c["id", "name", "created_at", "last_used_at"]
-    query = select(columns).where(credentials.c.user_id == user_id, credentials.c.kind == "token")
+    query = select(*columns).where(credentials.c.user_id == user_id, credentials.c.kind == "token")
     with database.read() as connection:
         return [Credential(*row) for row in connection.execute(query.order_by("created_at"))]
 

@@ -42,13 +42,13 @@ def document_id(name: str) -> str:
 
 
 def entries(database: Database, kind: Kind) -> list[Entry]:
-    query = select(_ENTRY_COLUMNS).where(documents.c.kind == kind).order_by(documents.c.created_at)
+    query = select(*_ENTRY_COLUMNS).where(documents.c.kind == kind).order_by(documents.c.created_at)
     with database.read() as connection:
         return [Entry(*row) for row in connection.execute(query)]
 
 
 def get_document(database: Database, kind: Kind, wanted_id: str) -> Document | None:
-    query = select(_ENTRY_COLUMNS, documents.c.text).filter_by(kind=kind, id=wanted_id)
+    query = select(*_ENTRY_COLUMNS, documents.c.text).filter_by(kind=kind, id=wanted_id)
     with database.read() as connection:
         row = connection.execute(query).first()
         return None if row is None else Document(*row)

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, delete, select, update
 
@@ -27,7 +28,7 @@ class User:
     created_at: datetime
 
 
-USER_COLUMNS = (
+USER_COLUMNS: tuple[ColumnElement[Any], ...] = (
     users.c.id,
     users.c.name,
     users.c.admin,

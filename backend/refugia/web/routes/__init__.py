@@ -7,6 +7,7 @@ from refugia.web.routes import (
     collections,
     comments,
     events,
+    files,
     gallery,
     jobs,
     models,
@@ -20,6 +21,7 @@ from refugia.web.routes import (
 ROUTERS = (
     status.router,
     models.router,
+    files.router,
     analysis.router,
     submissions.router,
     jobs.router,

@@ -116,7 +116,7 @@ def _shown(source: str | ModelFile, ownership: Ownership | None = None) -> Model
 def _save(
     database: Database, caller: Caller, file: ModelFile, model_id: str, owner_id: str | None
 ) -> Model:
-    file = file.model_copy(update={"id": model_id, "name": file.name[:_LONGEST_NAME]})
+    file = ModelFile(**vars(file) | {"id": model_id, "name": file.name[:_LONGEST_NAME]})
     document = Document(model_id, owner_id, file.name, file.description, write_model_file(file))
     shown = _shown(file, *ownerships(database, caller, [document]))
     saved_model_file(document.text)  # What cannot be read back is not stored.
@@ -134,18 +134,15 @@ def _save_new(database: Database, caller: Caller, file: ModelFile, response: Res
 def list_models(caller: Who, database: Db) -> Items[ModelEntry]:
     """The catalog, and then the saved models."""
     saved = entries(database, "model")
-    listed = [
-        *((model_id, file, BUILT_IN) for model_id, file in catalog().items()),
-        *zip(
-            (entry.id for entry in saved), saved, ownerships(database, caller, saved), strict=True
-        ),
+    built_in = [
+        ModelEntry(id=model_id, name=file.name, description=file.description, **vars(BUILT_IN))
+        for model_id, file in catalog().items()
     ]
-    return Items(
-        items=[
-            ModelEntry(id=model_id, name=about.name, description=about.description, **vars(owned))
-            for model_id, about, owned in listed
-        ]
-    )
+    members = [
+        ModelEntry(id=entry.id, name=entry.name, description=entry.description, **vars(owned))
+        for entry, owned in zip(saved, ownerships(database, caller, saved), strict=True)
+    ]
+    return Items(items=built_in + members)
 
 
 @router.post("/models", status_code=201, dependencies=[COMPUTES])
