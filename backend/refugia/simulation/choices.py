@@ -84,6 +84,7 @@ def choose_step(options: SimulationOptions, t_end: float, setup: Setup, limit: f
     """An Euler step well inside the stability `limit`, and short beside everything that moves."""
     noise, problem = options.noise, setup.problem
     bounds = [limit / 2, 0.005 / setup.outlook.rate, t_end / 1000]
+    bounds.append(problem.forcing.shortest_episode / 200)
     if noise is not None:
         # Near the limit, the finest modes would fluctuate too strongly.
         bounds += [limit / 4, noise.correlation_time / 20 or math.inf]

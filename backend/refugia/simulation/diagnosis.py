@@ -14,6 +14,7 @@ from refugia.simulation.problem import Problem
 from refugia.simulation.stability import LocalMatrices
 
 _RUNAWAY = 1e3
+_STEPS_PER_EPISODE = 10
 _ILL_POSED = (
     "the densities reached values at which the diffusion matrix is ill-posed, so that ever "
     "shorter waves grow. Weaken the cross-diffusion or the taxis, or add self-diffusion."
@@ -46,7 +47,8 @@ def likely_cause(
 ) -> str:
     """Why a run blew up, judged from the `last` time and field that were still finite."""
     now, fields = last
-    local, dt = LocalMatrices.of(problem, fields, now), options.solver.dt
+    # Diffusion that is ill-posed only at negative densities is an effect, and no cause.
+    local, dt = LocalMatrices.of(problem, np.maximum(fields, 0), now), options.solver.dt
     growth = np.abs(problem.lattice.habitat_values(fields)).max(axis=1) / problem.scales
     name = problem.model.species[int(growth.argmax())]
     if not well_posed(local.finite_diffusions).all():
@@ -98,7 +100,13 @@ def final_cautions(
             "early. Use the method 'stencil' or 'auto'."
         )
         cautions.append(Caution(code="spectral-invasion", message=message))
-    dt = options.solver.dt
+    dt, episode = options.solver.dt, problem.forcing.shortest_episode
+    if dt is not None and dt > episode / _STEPS_PER_EPISODE:
+        message = (
+            f"A parameter rises and falls within a time of {episode:.3g}, which steps of {dt:g} "
+            "cannot follow. Use a shorter solver.dt, or leave it out."
+        )
+        cautions.append(Caution(code="unresolved-forcing", message=message))
     if dt is None and problem.model.has_constant_diffusion:
         return cautions
     local = LocalMatrices.of(problem, final, now)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from refugia.errors import InputError, unknown_name
+from refugia.errors import InputError
 from refugia.models import Model
 from refugia.simulation.options import Boundaries, Boundary, Condition, FixedValue, Sides
 
@@ -25,6 +25,12 @@ class Edges:
         return any(isinstance(each, FixedValue) for each in self.x + self.y + self.mask)
 
     @property
+    def largest_values(self) -> list[float]:
+        """For each species, the size of the largest density held on an edge."""
+        sides = zip(self.x, self.y, self.mask, strict=True)
+        return [max(map(_largest_value, conditions)) for conditions in sides]
+
+    @property
     def is_plain(self) -> bool:
         """Whether each axis is zero-flux for all species, or periodic for all."""
         return not self.has_fixed_value and len(set(self.x)) == len(set(self.y)) == 1
@@ -35,12 +41,22 @@ class Edges:
         return self.y[0] == "periodic", self.x[0] == "periodic"
 
 
+def _largest_value(condition: Condition) -> float:
+    if not isinstance(condition, FixedValue):
+        return 0.0
+    return max(abs(condition.value), abs(condition.far_value or 0.0))
+
+
 def _on_side(given: Condition | Sides | None, side: Side, field: str) -> Condition | None:
     if isinstance(given, Sides):
         if given.mask == "periodic":
             raise InputError(
                 "The outline of a mask cannot be periodic. Give zero-flux or a fixed value.",
                 f"{field}.mask",
+            )
+        if isinstance(given.mask, FixedValue) and given.mask.far_value is not None:
+            raise InputError(
+                "The outline of a mask has no far side. Leave out far_value.", f"{field}.mask"
             )
         own: Condition | None = getattr(given, side)
         return own
@@ -60,9 +76,6 @@ def _moves_alone(model: Model) -> bool:
 def edges_of(model: Model, boundary: Boundary, present: Mapping[str, bool]) -> Edges:
     """Read a request's boundary. A side that is not `present`, as y on a line, is zero-flux."""
     exceptions = boundary.species if isinstance(boundary, Boundaries) else {}
-    for name in exceptions:
-        if name not in model.species:
-            raise unknown_name("species", name, model.species, f"boundary.species.{name}")
 
     def condition(name: str, side: Side) -> Condition:
         own = _on_side(exceptions.get(name), side, f"boundary.species.{name}")

@@ -5,12 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from refugia.analysis import Equilibrium
-from refugia.errors import InputError, unknown_name
+from refugia.errors import InputError
 from refugia.models import parse_formula
 from refugia.schema import Array
 from refugia.simulation.lattice import Lattice
-from refugia.simulation.options import Initial, InitialArray, InitialFormulas, PerturbedEquilibrium
-from refugia.simulation.problem import LARGEST_DENSITY
+from refugia.simulation.options import (
+    LARGEST_DENSITY,
+    Initial,
+    InitialArray,
+    InitialFormulas,
+    PerturbedEquilibrium,
+)
 
 
 def _from_array(start: InitialArray, species: Sequence[str], lattice: Lattice) -> Array:
@@ -27,9 +32,6 @@ def _from_array(start: InitialArray, species: Sequence[str], lattice: Lattice) -
 def _from_formulas(
     start: InitialFormulas, species: Sequence[str], lattice: Lattice, rest: Equilibrium | None
 ) -> Array:
-    for name in start.values:
-        if name not in species:
-            raise unknown_name("species", name, species, f"initial.values.{name}")
     levels = {} if rest is None else {f"{name}_eq": rest.state[name] for name in species}
     fields = np.empty((len(species), *lattice.shape))
     for values, name in zip(fields, species, strict=True):
@@ -37,6 +39,13 @@ def _from_formulas(
         if isinstance(given, str) and rest is None:
             _refuse_missing_equilibrium(given, species, lattice, path)
         values[:] = lattice.evaluate(given, path, levels) if isinstance(given, str) else given
+        values[~lattice.inside] = 0
+        if not (finite := np.isfinite(values)).all():
+            raise InputError(
+                f"The formula has no finite value at {lattice.place(int(finite.argmin()))}. Look "
+                "for a division by zero, or the logarithm or root of a negative number.",
+                path,
+            )
     return fields
 
 
@@ -65,7 +74,7 @@ def _perturbed(fields: Array, start: PerturbedEquilibrium | InitialFormulas) -> 
 def initial_field(
     start: Initial, species: Sequence[str], lattice: Lattice, rest: Equilibrium | None
 ) -> Array:
-    """The `[species, y, x]` state at time 0, on the whole rectangle whatever the mask."""
+    """The `[species, y, x]` state at time 0. Its values outside the habitat mean nothing."""
     if isinstance(start, InitialArray):
         fields = _from_array(start, species, lattice)
     elif isinstance(start, InitialFormulas):
@@ -74,7 +83,7 @@ def initial_field(
         assert isinstance(start, PerturbedEquilibrium) and rest is not None
         levels = np.array([rest.state[name] for name in species])
         fields = _perturbed(levels[:, None, None] * np.ones(lattice.shape), start)
-    if np.abs(fields).max() >= LARGEST_DENSITY:
+    if np.abs(lattice.habitat_values(fields)).max() >= LARGEST_DENSITY:
         raise InputError(
             f"A starting density is {LARGEST_DENSITY:g} or more. Use larger units.", "initial"
         )

@@ -18,7 +18,7 @@ from refugia.simulation.options import ParameterValue
 
 _NAMES = ("x", "y", "t", "Lx", "Ly")
 _X, _Y, _T, _LX, _LY = (sympy.Symbol(f"f{i}", real=True) for i in range(len(_NAMES)))
-_CHECKED_VALUES = 10_000_000
+_CHECKED_VALUES = 2_000_000
 _MOST_CHECKED_TIMES = 20_001
 
 
@@ -33,6 +33,11 @@ def _evaluator(
     )
     function: Callable[..., list[Any]] = load_generated(source).values
     return function
+
+
+def uneven_times(t_end: float, count: int) -> Array:
+    """Times from 0 to `t_end` that cannot all fall on one phase of a season."""
+    return t_end * np.append(np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1), 1)
 
 
 @dataclass
@@ -83,8 +88,9 @@ class Landscape:
         parts = list(formula.args)
         if formula.is_Add or formula.is_Mul:
             timeless = [part for part in parts if not part.has(_T)]
-            parts = [part for part in parts if part.has(_T)]
-            parts += [formula.func(*timeless)] if timeless else []
+            placeless = [part for part in parts if part.has(_T) and not part.has(_X, _Y)]
+            parts = [part for part in parts if part.has(_T) and part.has(_X, _Y)]
+            parts += [formula.func(*group) for group in (timeless, placeless) if group]
             return formula.func(*(self._separate(part) for part in parts))
         return formula.func(*(p if p.is_Number else self._separate(p) for p in parts))
 
@@ -162,16 +168,15 @@ class Landscape:
         # Rounding must not carry a mean past the end of a valid range.
         return np.array([min(max(each.mean(), each.min()), each.max()) for each in table])
 
-    def extremes(self, t_end: float) -> list[Array]:
+    def extremes(self, t_end: float, turns: Array) -> list[Array]:
         """All parameters, at each place and time where one that varies is least or greatest.
 
-        Times are sampled. A value outside its parameter's valid range is refused.
+        Times are sampled, `turns` among them. A value outside its valid range is refused.
         """
         cells = self.lattice.cells if self.varies_in_space else self.lattice.cells[:1]
         count = min(max(_CHECKED_VALUES // len(cells), 5), _MOST_CHECKED_TIMES)
-        # Uneven times cannot all fall on one phase of a season.
-        uneven = np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1)
-        times = t_end * np.append(uneven, 1) if self.varies_in_time and t_end else np.zeros(1)
+        span = t_end if self.varies_in_time else 0.0
+        times = np.union1d(uneven_times(span, count), turns[:count]) if span else np.zeros(1)
         points = set()
         for parameter, values in zip(
             self.model.parameters, self._values(times, cells), strict=True

@@ -69,6 +69,14 @@ class Lattice:
         """The bound on the eigenvalues of minus the lattice's Laplacian."""
         return 4 * self.dimensions / self.dx**2
 
+    def wavenumbers(self, periodic: tuple[bool, bool]) -> Array:
+        """For each mode of the rectangle, the k at which it feels diffusion on this lattice."""
+        along_y, along_x = (
+            np.sin(np.pi * np.arange(count) / (count if wraps else 2 * count))
+            for count, wraps in zip(self.shape, periodic, strict=True)
+        )
+        return np.asarray(2 / self.dx * np.hypot(along_y[:, None], along_x))
+
     @cached_property
     def inside(self) -> Mask:
         """The cells of the habitat, as `[y, x]`."""

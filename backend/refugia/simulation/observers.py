@@ -71,15 +71,16 @@ class NegativeWatch:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._floors = -_NEGLIGIBLE * problem.scales
+        self._floors = -_NEGLIGIBLE * problem.given_sizes
         self._first: Array = np.full(len(problem.scales), np.inf)
         self._lowest: Array = np.zeros(len(problem.scales))
 
     def observe(self, now: float, fields: NDArray[Any]) -> None:
         if fields.min() >= self._floors.max():
             return
-        lowest = self._problem.lattice.habitat_values(fields).min(axis=1)
-        self._first = np.minimum(self._first, np.where(lowest < self._floors, now, np.inf))
+        values = self._problem.lattice.habitat_values(fields)
+        lowest, floors = values.min(axis=1), self._floors - _NEGLIGIBLE * values.max(axis=1)
+        self._first = np.minimum(self._first, np.where(lowest < floors, now, np.inf))
         self._lowest = np.minimum(self._lowest, lowest)
 
     def findings(self) -> list[str]:

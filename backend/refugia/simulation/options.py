@@ -16,10 +16,13 @@ from refugia.schema import Schema
 
 Method = Literal["spectral", "stencil", "euler"]
 TIGHTEST_TOLERANCE = 1e-8
+LARGEST_DENSITY = 1e30
+"""Past this a run has blown up. Single precision still holds it."""
 
 # Seeds stay exact as JSON numbers in a browser.
 _Seed = Annotated[int, Field(ge=0, lt=2**53)]
 _Cells = Annotated[int, Field(ge=1, le=2**31)]
+_Density = Annotated[float, Field(gt=-LARGEST_DENSITY, lt=LARGEST_DENSITY)]
 
 
 def _type_of(value: Any) -> Any:
@@ -63,9 +66,9 @@ class FixedValue(Schema):
     """An edge at which the density is held. A value of 0 is a lethal edge."""
 
     type: Literal["fixed"]
-    value: float = 0.0
+    value: _Density = 0.0
     """The density on the edge."""
-    far_value: float | None = None
+    far_value: _Density | None = None
     """The density on the right or top edge, if it differs from that on the left or bottom."""
 
 

@@ -61,6 +61,16 @@ def select_equilibrium(
     return _analysed(model, tuple(parameters.tolist()), index) or (None, None)
 
 
+def equilibrium_with_totals(model: Model, parameters: Array, state: Array) -> Equilibrium | None:
+    """Where the kinetics conserve a total, the start decides which equilibrium can be reached."""
+    named = dict(zip(model.parameter_names, parameters.tolist(), strict=True))
+    try:
+        found = analyze(model, named, near=dict(zip(model.species, state.tolist(), strict=True)))
+    except InputError:
+        return None
+    return None if found.selected is None else found.equilibria[found.selected]
+
+
 def _plain_outlook(jacobian: Array, diffusion: Array) -> Outlook:
     spreads = np.abs(np.linalg.eigvals(diffusion))
     spreads = spreads[spreads > 1e-12 * spreads.max()]

@@ -8,11 +8,9 @@ import numpy as np
 from refugia.models import Model
 from refugia.schema import Array
 from refugia.simulation.edges import Edges
+from refugia.simulation.forcing import Forcing
 from refugia.simulation.landscape import Landscape
 from refugia.simulation.lattice import Lattice
-
-LARGEST_DENSITY = 1e30
-"""Past this a run has blown up. Single precision still holds it."""
 
 _NEARLY_ABSENT = 1e-4
 
@@ -24,14 +22,21 @@ class Problem:
     model: Model
     lattice: Lattice
     landscape: Landscape
+    forcing: Forcing
     edges: Edges
     initial: Array
     equilibrium: Array | None
 
     @cached_property
+    def given_sizes(self) -> Array:
+        """Each species' largest density at the start or on an edge."""
+        sizes = np.abs(self.lattice.habitat_values(self.initial)).max(axis=1)
+        return np.asarray(np.maximum(sizes, self.edges.largest_values))
+
+    @cached_property
     def scales(self) -> Array:
         """A typical size for each species. It is never zero."""
-        sizes: Array = np.abs(self.lattice.habitat_values(self.initial)).max(axis=1)
+        sizes = self.given_sizes
         if self.equilibrium is not None:
             sizes = np.maximum(sizes, np.abs(self.equilibrium))
         return np.where(sizes > 0, sizes, sizes.max() or 1.0)
@@ -40,7 +45,7 @@ class Problem:
     def invaders(self) -> list[str]:
         """The species that start all but absent from a part of the habitat."""
         values = self.lattice.habitat_values(self.initial)
-        lacking = np.abs(values.min(axis=1)) < _NEARLY_ABSENT * values.max(axis=1)
+        lacking = np.abs(values.min(axis=1)) < _NEARLY_ABSENT * self.given_sizes
         return [name for name, lacks in zip(self.model.species, lacking, strict=True) if lacks]
 
     @property

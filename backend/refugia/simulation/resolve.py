@@ -1,17 +1,19 @@
 """Checks a simulation's options, and writes out every choice that they leave open."""
 
 import secrets
+from collections.abc import Mapping
 from decimal import ROUND_DOWN, Context
 from typing import Any, TypeVar
 
 from refugia.analysis import check_well_posed
-from refugia.errors import InputError, unknown_name
+from refugia.errors import InputError
 from refugia.limits import Limits
 from refugia.models import Model
 from refugia.simulation import choices, cost
 from refugia.simulation.landscape import complete_parameters
 from refugia.simulation.lattice import shape_of
 from refugia.simulation.options import (
+    Boundaries,
     Grid,
     InitialArray,
     InitialFormulas,
@@ -25,6 +27,7 @@ from refugia.simulation.stability import LocalMatrices
 
 _Options = TypeVar("_Options", bound=SimulationOptions)
 _Seeded = TypeVar("_Seeded", PerturbedEquilibrium, InitialFormulas, Noise)
+_Part = TypeVar("_Part", InitialFormulas, Boundaries, Noise)
 _DRAFT_SIDE = 100
 _STEPS_PER_CORRELATION_TIME = 5
 
@@ -37,6 +40,37 @@ def _seeded(part: _Seeded) -> _Seeded:
     if part.seed is not None:
         return part
     return part.model_copy(update={"seed": secrets.randbelow(10**9)})
+
+
+def _by_species(model: Model, part: _Part, key: str, field: str) -> _Part:
+    """A copy of the part in which the mapping under `key` spells species as the model does."""
+    given = getattr(part, key)
+    if not isinstance(given, Mapping):
+        return part
+    spelled: dict[str, Any] = {}
+    for spelling, value in given.items():
+        path = f"{field}.{key}.{spelling}"
+        name = model.species[model.species_index(spelling, path)]
+        if name in spelled:
+            raise InputError(f"The species {name} is given twice. Remove one.", path)
+        spelled[name] = value
+    return part.model_copy(update={key: spelled})
+
+
+def _named_and_seeded(model: Model, options: _Options) -> _Options:
+    start, boundary, noise = options.initial, options.boundary, options.noise
+    if isinstance(start, InitialFormulas):
+        start = _by_species(
+            model, _seeded(start) if start.amplitude else start, "values", "initial"
+        )
+    elif isinstance(start, PerturbedEquilibrium):
+        start = _seeded(start)
+    if isinstance(boundary, Boundaries):
+        boundary = _by_species(model, boundary, "species", "boundary")
+    if noise is not None:
+        noise = _by_species(model, _seeded(noise), "strength", "noise")
+    parameters = complete_parameters(model, options.parameters)
+    return _with(options, parameters=parameters, initial=start, boundary=boundary, noise=noise)
 
 
 def _grid_from_arrays(options: SimulationOptions) -> Grid:
@@ -73,13 +107,8 @@ def _choose_grid(model: Model, options: SimulationOptions, limits: Limits) -> Gr
     return grid
 
 
-def _check_disturbances(model: Model, options: SimulationOptions, setup: Setup) -> None:
-    noise = options.noise
-    if noise is not None and isinstance(noise.strength, dict):
-        for name in noise.strength:
-            if name not in model.species:
-                raise unknown_name("species", name, model.species, f"noise.strength.{name}")
-    if options.stop_at_steady_state and (noise or setup.problem.landscape.varies_in_time):
+def _check_steady_stop(options: SimulationOptions, setup: Setup) -> None:
+    if options.stop_at_steady_state and (options.noise or setup.problem.landscape.varies_in_time):
         raise InputError(
             "A run with noise, or with a parameter that changes in time, has no steady state to "
             "stop at. Turn this off and set t_end.",
@@ -161,17 +190,10 @@ def _choose_times(
 
 def resolve_options(model: Model, options: _Options, limits: Limits) -> _Options:
     """Options that leave nothing open, so that they always give the same run."""
-    options = _with(options, parameters=complete_parameters(model, options.parameters))
-    start = options.initial
-    if isinstance(start, PerturbedEquilibrium) or (
-        isinstance(start, InitialFormulas) and start.amplitude
-    ):
-        options = _with(options, initial=_seeded(start))
-    if options.noise is not None:
-        options = _with(options, noise=_seeded(options.noise))
+    options = _named_and_seeded(model, options)
     options = _with(options, grid=_choose_grid(model, options, limits))
     setup = set_up(model, options)
-    _check_disturbances(model, options, setup)
+    _check_steady_stop(options, setup)
     t_end = options.t_end or choices.choose_end(options, setup)
     if options.t_end is None and setup.problem.landscape.varies_in_time:
         setup = set_up(model, _with(options, t_end=t_end))

@@ -13,8 +13,7 @@ from refugia.schema import Array, Caution
 from refugia.simulation import diagnosis
 from refugia.simulation.integrator import Checkpoint, Diverged
 from refugia.simulation.observers import NegativeWatch, Probes, Summaries
-from refugia.simulation.options import SimulationOptions
-from refugia.simulation.problem import LARGEST_DENSITY
+from refugia.simulation.options import LARGEST_DENSITY, SimulationOptions
 from refugia.simulation.report import History, SolverReport
 from refugia.simulation.setup import Setup
 from refugia.simulation.spectral import SpectralIntegrator

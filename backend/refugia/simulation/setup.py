@@ -9,11 +9,17 @@ from refugia.errors import InputError
 from refugia.models import Model
 from refugia.schema import Array
 from refugia.simulation.edges import edges_of
+from refugia.simulation.forcing import Forcing
 from refugia.simulation.initial import initial_field
 from refugia.simulation.landscape import Landscape
 from refugia.simulation.lattice import Lattice
 from refugia.simulation.options import PerturbedEquilibrium, SimulationOptions
-from refugia.simulation.outlook import Outlook, outlook_of, select_equilibrium
+from refugia.simulation.outlook import (
+    Outlook,
+    equilibrium_with_totals,
+    outlook_of,
+    select_equilibrium,
+)
 from refugia.simulation.problem import Problem
 
 _NEAR_EQUILIBRIUM = 0.25
@@ -52,7 +58,7 @@ class Setup:
         A wave keeps every slip of its phase, and an invasion is led by densities too low to see.
         """
         if self.problem.invaders:
-            return 25.0
+            return 40.0
         return 1.0 if self.starts_near_equilibrium and not self.outlook.oscillates else 7.0
 
 
@@ -62,7 +68,8 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
     present = {"x": lattice.nx > 1, "y": lattice.ny > 1, "mask": lattice.mask is not None}
     edges = edges_of(model, options.boundary, present)
     landscape = Landscape.of(model, options.parameters, lattice)
-    extremes, mean = landscape.extremes(options.t_end or 0.0), landscape.mean()
+    forcing = Forcing.of(landscape, options.t_end or 0.0)
+    extremes, mean = landscape.extremes(options.t_end or 0.0, forcing.turns), landscape.mean()
     index, equilibrium = select_equilibrium(model, mean, options.equilibrium)
     wanted = equilibrium is not None and (equilibrium.positive or options.equilibrium is not None)
     if isinstance(options.initial, PerturbedEquilibrium) and not wanted:
@@ -73,11 +80,14 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
             "initial",
         )
     initial = initial_field(options.initial, model.species, lattice, equilibrium)
-    rest = None if equilibrium is None else np.array(list(equilibrium.state.values()))
     values = lattice.habitat_values(initial)
+    perturbed = isinstance(options.initial, PerturbedEquilibrium)
+    if equilibrium is not None and not equilibrium.isolated and not perturbed:
+        equilibrium = equilibrium_with_totals(model, mean, values.mean(axis=1))
+    rest = None if equilibrium is None else np.array(list(equilibrium.state.values()))
     states = np.column_stack([values.mean(axis=1), values.max(axis=1)])
     return Setup(
-        Problem(model, lattice, landscape, edges, initial, rest),
+        Problem(model, lattice, landscape, forcing, edges, initial, rest),
         index,
         equilibrium,
         extremes,

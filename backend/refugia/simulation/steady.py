@@ -68,7 +68,11 @@ class SteadyWatch:
             return False
         if not (usable(jacobian) and well_posed(diffusion[..., None])[0]):
             return False
-        return dispersion_of(jacobian, diffusion).regime != "stable"
+        dispersion, lattice = dispersion_of(jacobian, diffusion), self._problem.lattice
+        if dispersion.regime not in ("turing", "wave") or lattice.mask is not None:
+            return dispersion.regime != "stable"
+        k = lattice.wavenumbers(self._problem.edges.periodic)
+        return any(((low < k) & (k < high)).any() for low, high in dispersion.bands)
 
     def checkpoint(self) -> Checkpoint:
         return {

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from refugia.schema import Array
 from refugia.simulation.integrator import Checkpoint, Diverged
-from refugia.simulation.problem import LARGEST_DENSITY, Problem
+from refugia.simulation.options import LARGEST_DENSITY
+from refugia.simulation.problem import Problem
 from refugia.simulation.stencil.stiffness import Stiffness
 from refugia.simulation.stencil.system import LatticeSystem
 from refugia.simulation.stencil.tableau import (
@@ -23,7 +24,7 @@ _LOCAL_SHARE = 0.4
 _SAFETY = 0.85
 _STEPS_BETWEEN_ESTIMATES = 80
 _FEWEST_FORCED_STEPS = 1000
-_SHORTEST_STEP = 1e-14
+_SHORTEST_STEP, _STEP_OVER_JUMP = 1e-14, 1e-11
 _LEAST_CONTRAST, _LEAST_FORCED_CONTRAST = 1e-8, 1e-4
 _LEAST_SIZE = 1e-6
 _MEAN_CONTRAST = 0.03
@@ -84,7 +85,7 @@ class ChebyshevIntegrator:
     def __init__(self, problem: Problem, tolerance: float, t_end: float) -> None:
         self._system = system = LatticeSystem(problem)
         self._stiffness = Stiffness(problem, system)
-        self._scales, self._t_end = problem.scales, t_end
+        self._problem, self._scales, self._t_end = problem, problem.scales, t_end
         self._allowance = _LOCAL_SHARE * tolerance**1.5
         # Forcing may strike a resting field: steps stay short enough to notice, and to get past.
         forced = problem.landscape.varies_in_time
@@ -108,7 +109,7 @@ class ChebyshevIntegrator:
         self._estimated_at = self.steps
 
     def advance(self, until: float) -> None:
-        steps = self.steps
+        steps, until = self.steps, min(until, self._problem.forcing.next_turn(self.time))
         while self.steps == steps:
             self._attempt(until)
 
@@ -123,15 +124,23 @@ class ChebyshevIntegrator:
         stages = stages_for(h, self._fastest_rate)
         error = self._try(h, stages)
         change = _SAFETY / max(error, 1e-9) ** (1 / 3)
-        if error <= 1:
+        if error <= 1 or (error < math.inf and self._crosses_jump(h)):
             self._state, self._ends[0] = self._ends[0], self._state
             self._slope, self._ends[2] = self._ends[2], self._slope
             self.time = until if h == left else self.time + h
             self.steps += 1
             # A step cut short by a stop says nothing against the longer one.
-            self._h = max(h * min(change, 4.0), wanted if h < wanted and change > 1 else 0.0)
+            kept = wanted if h < wanted and (change > 1 or h < wanted / 4) else 0.0
+            self._h = max(h * min(max(change, _SAFETY), 4.0), kept)
         else:
             self._recover(h, change)
+
+    def _crosses_jump(self, h: float) -> bool:
+        """No step is short enough for a source that is switched on in an empty habitat."""
+        if h > _STEP_OVER_JUMP * self._t_end:
+            return False
+        before, after = self._problem.landscape.levels_at(np.array([self.time, self.time + h]))
+        return not np.allclose(before, after, rtol=1e-4, atol=0)
 
     def _try(self, h: float, stages: int) -> float:
         system, tableau = self._system, chebyshev_tableau(stages)

@@ -6,8 +6,8 @@ import numpy as np
 
 from refugia.schema import Array
 from refugia.simulation.integrator import Checkpoint, Diverged
-from refugia.simulation.options import Noise
-from refugia.simulation.problem import LARGEST_DENSITY, Problem
+from refugia.simulation.options import LARGEST_DENSITY, Noise
+from refugia.simulation.problem import Problem
 from refugia.simulation.stencil.noise import NoiseSource
 from refugia.simulation.stencil.system import LatticeSystem
 

@@ -18,7 +18,9 @@ _MODULE = """\
 import numba
 import numpy
 
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={{"contract", "nsz"}})
+options = dict(cache=True, nogil=True, error_model="numpy", fastmath={{"contract", "nsz"}})
+kernel = numba.njit(**options, no_cfunc_wrapper=True)
+inner = numba.njit(**options, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 inline = numba.njit(inline="always", error_model="numpy")
 
 
@@ -40,7 +42,7 @@ def rates(out, u, keep, h, levels, low, high, {where}):
     copy_ghosts(out, low, high, rows, ghosts)
 
 
-@kernel
+@inner
 def stage(out, u, start, slope, mu, nu, h, lag, levels, low, high, {where}):
 {stage}
     copy_ghosts(out, low, high, rows, ghosts)
@@ -147,17 +149,31 @@ class _Cell:
                 self.loads.append(f"g{j}{side} = {jump}")
                 self.loads.append(f"s{j}{side} = 0.5 * (s{j} + u[{j}, {beyond}])")
             on_face[state] = _symbol(f"s{j}{side}")
-        next_door = {symbol: _symbol(f"{symbol}{side}") for symbol in self.maps}
-        self.loads += [f"{m}{side} = maps[{m.name[1:]}, {beyond}]" for m in self.maps]
-        for symbol, template in self.parameters.items():
-            on_face[symbol] = (template + template.xreplace(next_door)) / 2
-        flux = self.diffusion.xreplace(on_face) * sympy.Matrix(
-            [_symbol(f"g{j}{side}") for j in self.species]
-        )
+        matrix = self._across(self.diffusion.xreplace(on_face).xreplace(self.parameters), side)
+        flux = matrix * sympy.Matrix([_symbol(f"g{j}{side}") for j in self.species])
         if not self.weighted:
             return flux
         # A wall stops a species' whole flux, the part that others drive included.
         return sympy.Matrix([_symbol(f"o{j}{side}") * flux[j] for j in self.species])
+
+    def _across(self, near: sympy.Matrix, side: str) -> sympy.Matrix:
+        """The diffusion matrix of a face between two cells whose parameters may differ.
+
+        Each half cell counts by its resistance, so that the flux is the same through both. That
+        gives the harmonic mean on the diagonal, and a strip without diffusion is a barrier.
+        """
+        maps = [symbol for symbol in self.maps if near.has(symbol)]
+        self.loads += [f"{m}{side} = maps[{m.name[1:]}, {_NEIGHBOURS[side]}]" for m in maps]
+        far = near.xreplace({symbol: _symbol(f"{symbol}{side}") for symbol in maps})
+        matrix = near.copy()
+        for j in self.species:
+            own, other = near[j, j], far[j, j]
+            far_share = (1 + (own - other) / (own + other)) / 2 if own != other else sympy.S.Half
+            if self.weighted:
+                # A held value lies on the face itself, with no half cell beyond it.
+                far_share *= 2 - _symbol(f"w{j}{side}")
+            matrix[j, :] += far_share * (far[j, :] - near[j, :])
+        return matrix
 
 
 @lru_cache(maxsize=128)
@@ -182,7 +198,7 @@ def kernel_source(model: Model, templates: tuple[sympy.Expr, ...], weighted: boo
         rates=loop("out[{j}, i] = keep * s{j} + h * r{j}"),
         stage=loop(
             "out[{j}, i] = y{j}",
-            "y{j} = start[{j}, i] + (mu * (s{j} - start[{j}, i]) + nu * (out[{j}, i] - start[{j}, i])"
-            " + lag * slope[{j}, i] + h * r{j})",
+            "y{j} = start[{j}, i] + (mu * (s{j} - start[{j}, i])"
+            " + nu * (out[{j}, i] - start[{j}, i]) + lag * slope[{j}, i] + h * r{j})",
         ),
     )

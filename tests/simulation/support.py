@@ -1,0 +1,94 @@
+"""Small models, and a second implementation of the lattice that shares no code with Refugia.
+
+Each distinct model compiles its own kernels, so the tests share a few and vary the parameters.
+"""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from refugia.jobs.local import run_locally
+from refugia.jobs.registry import resolve_request
+
+BAZYKIN = "bazykin-refuge"
+
+# One species: decay, growth, crowding and a source. The defaults leave plain diffusion.
+SINGLE = {
+    "equations": "du/dt = source + r*u - crowding*u^2 + D*lap(u)\n"
+    "source = 0\nr = 0\ncrowding = 0\nD = 1"
+}
+
+# Prey that spread faster when crowded, and predators that climb the prey's gradient.
+TAXIS = {
+    "equations": "du/dt = r*(u*(1 - u) - u*v) + div((0.2 + crowd*u)*grad(u))\n"
+    "dv/dt = r*(u*v - 0.5*v) + 0.5*lap(v) - div(chi*v*grad(u))\n"
+    "r = 1\ncrowd = 0.3\nchi = 0.8"
+}
+
+
+def request(model, **options):
+    return {"kind": "simulation", "model": model, **options}
+
+
+def run(model, **options):
+    return run_locally(request(model, **options), cores=1)
+
+
+def resolve(model, **options):
+    return resolve_request(request(model, **options))
+
+
+def grid(nx, ny, dx):
+    return {"nx": nx, "ny": ny, "dx": dx}
+
+
+def formulas(**values):
+    return {"type": "formula", "values": values}
+
+
+def array(values):
+    return {"type": "array", "values": np.asarray(values).tolist()}
+
+
+def fixed(value=0.0, **more):
+    return {"type": "fixed", "value": value, **more}
+
+
+def centres(count, dx):
+    return (np.arange(count) + 0.5) * dx
+
+
+def codes(job):
+    return {warning["code"] for warning in job.result["warnings"]}
+
+
+def pattern_error(field, exact):
+    return np.linalg.norm(field - exact) / np.linalg.norm(exact - exact.mean())
+
+
+def laplacian(fields, dx, mode="edge"):
+    wide = np.pad(fields, [(0, 0), (1, 1), (1, 1)], mode)
+    around = wide[:, 2:, 1:-1] + wide[:, :-2, 1:-1] + wide[:, 1:-1, 2:] + wide[:, 1:-1, :-2]
+    return (around - 4 * fields) / dx**2
+
+
+def bazykin_rates(fields, dx, m=0.2, mode="edge"):
+    """Guin, Chakravarty and Mandal (2015), equation 4, at the catalog's defaults."""
+    (u, v), (lap_u, lap_v) = fields, laplacian(fields, dx, mode)
+    eaten = (1 - m) * u * v / ((1 - m) * u + 0.3)
+    return np.array(
+        [u * (1 - u) - eaten + 0.1 * lap_u, eaten - 0.02 * v - 0.5 * v * v + 40 * lap_v]
+    )
+
+
+def integrate(rates, start, t_end):
+    """The end of `d fields/dt = rates(t, fields)`, by SciPy at a tight tolerance."""
+    solution = solve_ivp(
+        lambda t, flat: rates(t, flat.reshape(start.shape)).ravel(),
+        (0, t_end),
+        start.ravel(),
+        method="DOP853",
+        rtol=1e-10,
+        atol=1e-14,
+    )
+    assert solution.success
+    return solution.y[:, -1].reshape(start.shape)
