@@ -17,8 +17,13 @@ def _polished(model: Model, parameters: Array, species: int, line: Array, spans:
     """Move a traced line `[2, point]` onto the exact curve. Points on a pole become NaN."""
     kinetics, points = kinetics_of(model), line
     for _ in range(6):
-        gradient = kinetics.jacobian(points, parameters)[species] * spans
-        step = kinetics.rates(points, parameters)[species] * gradient / (gradient**2).sum(axis=0)
+        rate = kinetics.rates(points, parameters)[species]
+        gradient = kinetics.jacobian(points, parameters)[species]
+        if kinetics.per_capita[species]:
+            # Solving for the rate per head keeps points from sliding onto the axis.
+            gradient[species] -= rate / points[species]
+        gradient *= spans
+        step = rate * gradient / (gradient**2).sum(axis=0)
         points = points - np.where(np.isfinite(step), step, 0) * spans
     # A rate also changes sign across a pole, but Newton's method runs away from that.
     settled = ~(abs(step).max(axis=0) > 1e-7) & (abs(points - line) < 0.01 * spans).all(axis=0)
