@@ -87,7 +87,8 @@ class Invariants:
         root = np.sqrt(np.abs(gap))
         with np.errstate(all="ignore"):
             real = np.where(half < 0, product / (half - root), half + root)
-        return np.where(gap < 0, half, real), root * (gap < 0)
+        turning = gap < 0
+        return np.where(turning, half, real), np.where(turning, root, 0.0)
 
     def fastest(self) -> FastestModes:
         growth, frequency = self.leading(0.0)
@@ -100,11 +101,15 @@ class Invariants:
             c = limit * (limit - self.trace) + self.determinant
             half_sum = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
             for q in (half_sum / a, c / half_sum):
-                peak = self.leading(q)[0]
-                higher = (q > 0) & (q < np.inf) & (peak > growth)
-                growth, best = np.where(higher, peak, growth), np.where(higher, q, best)
-            endless = (self.curvature == 0) & (limit > growth + NEUTRAL * np.abs(growth))
-        growth, best = np.where(endless, limit, growth), np.where(endless, np.inf, best)
+                # The line may touch the lower eigenvalue, which lies below the mean of the two.
+                higher = (q > 0) & (2 * limit - self.trace > (2 * slope - self.spread) * q)
+                if higher.any():
+                    peak = self.leading(q)[0]
+                    higher &= (q < np.inf) & (peak > growth)
+                    growth, best = np.where(higher, peak, growth), np.where(higher, q, best)
+            if not self.curvature.all():
+                endless = (self.curvature == 0) & (limit > growth + NEUTRAL * np.abs(growth))
+                growth, best = np.where(endless, limit, growth), np.where(endless, np.inf, best)
         return FastestModes(growth, np.sqrt(best), frequency * (best == 0))
 
     def crossings(self) -> Array:

@@ -33,6 +33,7 @@ _TWIN_ROUNDS = 4
 _MOST_TWINNED = 24
 _SINGULAR = 1e-9
 _SCARCE = 1e-9
+_UNNOTICED = 1e-10
 
 
 @cache
@@ -110,13 +111,16 @@ def _accepted(kinetics: Kinetics, ends: Roots, starts: Array, parameters: Array)
     return roots[:, genuine(kinetics, roots, parameters)]
 
 
-def starts_around(kinetics: Kinetics, roots: Array, parameters: Values) -> Array:
+def starts_around(
+    kinetics: Kinetics, roots: Array, parameters: Values, *, thorough: bool = True
+) -> Array:
     """Starts near known roots: where the twin of a fold would lie, and along each axis."""
     directions, _ = _directions(kinetics, roots, parameters)
-    reach = np.outer([1, -1], [1e-5, 1e-3, 0.03, 0.2, 0.7, 2, 4]).ravel()
-    twins = roots[..., None] * np.exp(directions[..., None] * reach)
-    factors = np.eye(kinetics.size)[..., None] * np.array([-5, -1.5, 1.5, 5])
-    shifted = roots[..., None] * np.exp(factors.reshape(kinetics.size, 1, -1))
+    sizes = [1e-5, 1e-3, 0.03, 0.2, 0.7, 2, 4] if thorough else [0.1, 0.4, 1.5]
+    twins = roots[..., None] * np.exp(directions[..., None] * np.outer([1, -1], sizes).ravel())
+    shifts = np.array([-5, -1.5, 1.5, 5] if thorough else [])
+    factors = np.eye(kinetics.size)[..., None] * shifts
+    shifted = roots[..., None] * np.exp(factors.reshape(kinetics.size, 1, factors[0].size))
     starts = np.concatenate([twins, shifted], axis=2)
     return np.where(roots[..., None] > ABSENT, starts, roots[..., None]).reshape(len(roots), -1)
 
@@ -127,12 +131,12 @@ def genuine(kinetics: Kinetics, roots: Array, parameters: Values) -> Flags:
     for i in np.flatnonzero(((roots > ABSENT) & (roots < _SCARCE)).any(axis=1)):
         halved = roots * np.where(np.arange(len(roots)) == i, 0.5, 1)[:, None]
         scarce = (roots[i] > ABSENT) & (roots[i] < _SCARCE)
-        real &= ~(scarce & (residual(kinetics, halved, parameters) < 1e-13))
+        real &= ~(scarce & (residual(kinetics, halved, parameters) < _UNNOTICED))
     scarce = (roots > ABSENT) & (roots < _SCARCE)
     if (scarce.sum(axis=0) > 1).any():
         # With a ratio-dependent response, several species vanish together.
         together = residual(kinetics, np.where(scarce, roots / 2, roots), parameters)
-        real &= ~(scarce.any(axis=0) & (together < 1e-13))
+        real &= ~(scarce.any(axis=0) & (together < _UNNOTICED))
     return np.asarray(real)
 
 

@@ -117,9 +117,11 @@ def find_crossings(
     found = Walkers(
         *(np.concatenate([vars(event)[name] for event in events], axis=-1) for name in vars(walkers))
     )
-    # At a fold equilibria go in pairs, and with their densities intact.
+    # An equilibrium that ends with its densities intact has met its twin. One that starts at its
+    # very end cannot show that, and there a fold is known by the even number that goes.
     paired = (count[nodes[0]] - count[nodes[1]])[found.line] % 2 == 0
-    kind[(kind == EXISTENCE) & paired & ~_is_fading(found, states, nodes)] = FOLD
+    travelled = ~np.isclose(found.place, ends[:, 0, found.line], rtol=1e-6, atol=0).all(axis=0)
+    kind[(kind == EXISTENCE) & (paired | travelled) & ~_is_fading(found, states, nodes)] = FOLD
     _merge_twins(kind, found)
     found = found.only(kind >= 0)
     return Crossings(kind[kind >= 0], nodes[:, found.line], found.place, found.state, found.signature)

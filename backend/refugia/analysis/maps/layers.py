@@ -88,7 +88,7 @@ def compute_layers(
             signatures[slot, part][here] = _signatures(found, sound)
             rank = np.where(smooth, preference(found.growing), 3)
             code = np.where(sound, regime_codes(found, fastest), UNDEFINED)
-            better = rank <= best[here] if slot else True
+            better = rank <= best[here]
             pairs = (codes[part], code), (growth[part], fastest.growth), (k[part], fastest.k)
             for layer, new in (*pairs, (best, rank)):
                 layer[here] = np.where(better, new, layer[here]) if slot else new

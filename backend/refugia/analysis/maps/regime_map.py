@@ -67,8 +67,9 @@ def _regions(plane: Plane, x: Array, y: Array) -> tuple[Counts, list[Caution]]:
 
 
 def _rows(values: Array, known: Flags, width: int) -> list[list[float | None]]:
-    grid = values if known.all() else np.full(len(values), None)
-    if grid is not values:
+    grid = values
+    if not known.all():
+        grid = np.empty(len(values), dtype=object)
         grid[known] = values[known]
     rows: list[list[float | None]] = grid.reshape(-1, width).tolist()
     return rows

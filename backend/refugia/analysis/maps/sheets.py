@@ -93,24 +93,41 @@ def _search(sheets: Sheets) -> Counts:
     return sheets.attempt(nodes, starts[:, index % starts.shape[1]], 18)
 
 
-def _search_around(sheets: Sheets, nodes: Counts) -> Counts:
-    """Equilibria appear in pairs, so look for the twins of those at some of these nodes."""
-    nodes = nodes[:: len(nodes) // 40 + 1]
+def _search_around(sheets: Sheets, nodes: Counts, *, thorough: bool) -> Counts:
+    """Equilibria appear in pairs, so look for the twins of those here, and between them."""
+    nodes = nodes[:: len(nodes) // 40 + 1] if thorough else nodes
     which, roots = sheets.held(nodes)
     if not len(which):
         return which
-    starts = starts_around(sheets.plane.solver, roots, sheets.parameters(nodes[which]))
-    return sheets.attempt(np.repeat(nodes[which], starts.shape[1] // len(which)), starts, 14)
+    values = sheets.parameters(nodes[which])
+    starts = starts_around(sheets.plane.solver, roots, values, thorough=thorough)
+    slots, pairs = np.nonzero(np.arange(1, sheets.states.shape[1])[:, None] < sheets.count[nodes])
+    between = (sheets.states[:, slots, nodes[pairs]] + sheets.states[:, slots + 1, nodes[pairs]]) / 2
+    which = np.concatenate([np.repeat(which, starts.shape[1] // len(which)), pairs])
+    return sheets.attempt(nodes[which], np.concatenate([starts, between], axis=1), 10)
+
+
+def _neighbours(sheets: Sheets, nodes: Counts) -> Counts:
+    """`[node, 8]`. On the border of the grid, some repeat."""
+    width, height = len(sheets.x), len(sheets.y)
+    rows, columns = np.divmod(nodes[:, None], width)
+    return (rows + _AROUND[0]).clip(0, height - 1) * width + (columns + _AROUND[1]).clip(0, width - 1)
+
+
+def _at_a_brink(sheets: Sheets, nodes: Counts) -> Counts:
+    """Those of the nodes next to which an equilibrium ends or leaps, as it does at a fold."""
+    nodes = nodes[sheets.count[nodes] > 0]
+    beside = _neighbours(sheets, nodes)
+    ends = sheets.count[beside] < sheets.count[nodes, None]
+    leaps = distance(sheets.states[:, 0, beside], sheets.states[:, 0, nodes, None]) > 0.1
+    return nodes[(ends | leaps).any(axis=1)]
 
 
 def _spread(sheets: Sheets, nodes: Counts, everywhere: bool, tick: Progress) -> None:
     """Offer the equilibria of these nodes to poorer neighbours, and so on from those that gain."""
-    width, height = len(sheets.x), len(sheets.y)
     while len(nodes):
         tick(0)
-        rows, columns = np.divmod(nodes, width)
-        rows, columns = rows[:, None] + _AROUND[0], columns[:, None] + _AROUND[1]
-        targets = rows.clip(0, height - 1) * width + columns.clip(0, width - 1)
+        targets = _neighbours(sheets, nodes)
         poorer = sheets.count[targets] < sheets.count[nodes, None] + everywhere
         sources, targets = np.broadcast_to(nodes[:, None], targets.shape)[poorer], targets[poorer]
         which, starts = sheets.held(sources)
@@ -132,8 +149,10 @@ def _seed(sheets: Sheets, tick: Progress) -> None:
     if nodes:
         sheets.attempt(np.array(nodes), np.array(states).T, 3)
     _search(sheets)
-    _search_around(sheets, np.arange(count))
+    _search_around(sheets, np.arange(count), thorough=True)
     _spread(sheets, np.flatnonzero(sheets.count), True, tick)
+    twinned = _search_around(sheets, _at_a_brink(sheets, np.arange(count)), thorough=False)
+    _spread(sheets, twinned, True, tick)
 
 
 def _brackets(coarse: Counts, count: int) -> tuple[Counts, Counts, Array]:
@@ -201,6 +220,9 @@ def find_sheets(plane: Plane, x: Array, y: Array, progress: Progress) -> Sheets:
     if max(len(columns), len(rows)) <= _COARSEST:
         # A second search, between the first one's nodes, finds smaller islands.
         fresh = _search(sheets)
-        edgy = np.concatenate([edgy, fresh, _search_around(sheets, np.union1d(fresh, edgy))])
+        edgy = np.union1d(edgy, fresh)
     _spread(sheets, edgy, False, lambda done: progress(1))
+    twinned = _search_around(sheets, _at_a_brink(sheets, edgy), thorough=False)
+    twinned = np.union1d(twinned, _search_around(sheets, twinned, thorough=True))
+    _spread(sheets, twinned, False, lambda done: progress(1))
     return sheets
