@@ -7,12 +7,9 @@ from playwright.sync_api import expect, sync_playwright
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 PATIENCE_MILLISECONDS = 90_000
-DESKTOP = {"width": 1440, "height": 900}
-
-
-@pytest.fixture(scope="session")
-def site(server):
-    return server
+FLAGS = ["--disable-gpu", "--disable-quic"]
+# Without a graphics card, a turning spinner takes a core from the server.
+DESKTOP = {"viewport": {"width": 1440, "height": 900}, "reduced_motion": "reduce"}
 
 
 # Playwright's event loop must not outlive these tests: others in the process start their own.
@@ -21,7 +18,7 @@ def chromium():
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield browser
         browser.close()
 
@@ -43,8 +40,8 @@ def open_page(chromium, request):
             errors.append(f"{message.text} ({message.location.get('url')})")
 
     def open_(base_url=None, **options):
-        base_url = base_url or request.getfixturevalue("site").url
-        context = chromium.new_context(base_url=base_url, **{"viewport": DESKTOP, **options})
+        base_url = base_url or request.getfixturevalue("server").url
+        context = chromium.new_context(base_url=base_url, **DESKTOP | options)
         context.set_default_timeout(PATIENCE_MILLISECONDS)
         contexts.append(context)
         page = context.new_page()

@@ -15,8 +15,8 @@ import { equilibriaCards } from "./equilibria.js";
 
 const HEADLINES = {
   stable: "Stable: no pattern grows",
-  turing: "Turing instability: a pattern forms",
-  wave: "Wave instability: moving patterns",
+  turing: "Turing instability: expect a pattern",
+  wave: "Wave instability: expect waves",
   hopf: "Hopf: unstable without diffusion",
   "turing-hopf": "Turing–Hopf: two instabilities compete",
   unstable: "Unstable equilibrium",

@@ -27,16 +27,11 @@ function controls(bind, model, [x, y]) {
   const choices = model.parameters.map(({ name }) => [name, prettyName(name)]);
   const inline = { classes: "inline", path: null };
   const layers = MAP_LAYERS.map(([key, text], index) => [index ? key : "", text]);
-  const openRanges = () => {
-    bind.state.set({ job: "map" });
-    byId("run").querySelector('[name="map.x.min"]').focus();
-  };
   return h(
     "div.cluster",
     x.nameField(bind, "Across", { ...inline, choices, partner: y }),
     y.nameField(bind, "Up", { ...inline, choices, partner: x }),
     bind.select("map.layer", "Show", layers, inline),
-    button("Ranges", openRanges, "quiet small"),
   );
 }
 
@@ -52,9 +47,14 @@ export function mapCard(bind, model, reference) {
   const axes = mapAxes(state, model);
   const view = regimeMap({ onPick, fixed: true });
   const warnings = h("div.stack.tight.small");
-  const hint = h("span.small.muted", "Click to move the point");
-  const footer = [controls(bind, model, axes), warnings];
-  const card = liveCard("map", title, { tools: hint, picture: view.element, footer });
+  const openRanges = () => {
+    state.set({ job: "map" });
+    byId("run").querySelector('[name="map.x.min"]').focus();
+  };
+  const tools = button("Ranges", openRanges, "quiet small");
+  const hint = h("p.small.muted", "Click the map to set both parameters.");
+  const footer = [controls(bind, model, axes), hint, warnings];
+  const card = liveCard("map", title, { tools, picture: view.element, footer });
   let map = null;
   let parameters;
   let drawn;

@@ -37,6 +37,22 @@ function smallGrid(request) {
   return { nx: Math.min(across, SIDE), ny: Math.min(up, SIDE), dx };
 }
 
+/** Gives up on a long run. Waiting in the queue and compiling a new model do not count. */
+async function runBriefly(request, signal) {
+  const patience = new AbortController();
+  let timer;
+  const onUpdate = ({ progress }) => {
+    if (progress > 0) timer ??= setTimeout(() => patience.abort(), PATIENCE_MILLISECONDS);
+  };
+  try {
+    return await runPreview(request, { signal: AbortSignal.any([signal, patience.signal]), onUpdate });
+  } catch (error) {
+    throw patience.signal.aborted ? new ApiError(TOO_LARGE, 422) : error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
 async function simulate(state, model, reference, signal) {
   const reader = new Reader(state);
   const request = reader.finish(await readSimulation(reader, model));
@@ -50,13 +66,7 @@ async function simulate(state, model, reference, signal) {
     snapshots: request.snapshots ? [Math.max(...request.snapshots)] : [],
     solver: { ...request.solver, tolerance: Math.max(TOLERANCE, request.solver.tolerance ?? 0) },
   };
-  const patience = AbortSignal.timeout(PATIENCE_MILLISECONDS);
-  const { job, result } = await runPreview(rough, {
-    signal: AbortSignal.any([signal, patience]),
-  }).catch((error) => {
-    if (!patience.aborted) throw error;
-    throw new ApiError("The preview took too long. Press Simulate to run it as a job.", 409);
-  });
+  const { job, result } = await runBriefly(rough, signal);
   return { result, layers: await loadFrame(job.id, -1, result.species.length, { signal }) };
 }
 
@@ -138,7 +148,7 @@ export function previewCard(bind, model, reference) {
     busy(flag) {
       card.busy(flag);
       thumbnail.classList.toggle("stale", flag);
-      if (flag && !shown) card.explain("Growing a pattern…");
+      if (flag && !shown) card.explain("Growing a pattern… The first run of a model takes longest.");
     },
   });
 
