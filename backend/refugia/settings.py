@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
@@ -54,13 +55,13 @@ class Settings(BaseSettings):
     """How many long jobs run at once here. By default, one for each core."""
     warm_up: bool = True
     """Whether idle workers compile the papers' models before they are asked for."""
-    lease_seconds: PositiveFloat = 20
+    lease_seconds: float = Field(default=20, ge=1, le=86_400)
     """How long a silent worker keeps its job."""
     checkpoint_seconds: PositiveFloat = 30
     """Time between the checkpoints of a long run."""
     max_attempts: PositiveInt = 5
     """How often in a row a job may lose its worker before it fails."""
-    preview_seconds: PositiveFloat = 3600
+    preview_seconds: float = Field(default=3600, gt=0, le=1e9)
     """How long previews are kept."""
     disk_reserve_bytes: NonNegativeInt = 64 * 2**20
     """Free space that results leave on SQLite's disk, so that deleting still works."""
@@ -90,9 +91,14 @@ class Settings(BaseSettings):
     @validator("broker_url")
     @classmethod
     def _redis_address(cls, url: str | None) -> str | None:
-        if url is not None and urlsplit(url).scheme not in _BROKER_SCHEMES:
-            raise ValueError("Give an address such as redis://host:6379/0")
-        return url
+        if url is None:
+            return None
+        # The parser's own message could quote a piece of the password.
+        with suppress(ValueError):
+            parts = urlsplit(url)
+            if parts.scheme in _BROKER_SCHEMES and parts.port != 0:
+                return url
+        raise ValueError("Give an address such as redis://host:6379/0")
 
     @property
     def database_address(self) -> str | Path:

@@ -57,8 +57,11 @@ def main(name: str, lane: str) -> None:
         logging.getLogger(library).setLevel(logging.CRITICAL)
     settings = load_settings()
     runner = Runner(settings, Database.of(settings), name, lane == "express")
+    # What is loaded now stays for good, so the collector need never walk it.
+    gc.disable()
     job_kinds()
     gc.freeze()
+    gc.enable()
     ending = threading.Event()
 
     def keep_running(part: Callable[[], None]) -> None:

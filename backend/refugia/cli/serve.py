@@ -1,6 +1,7 @@
 """`refugia serve`: the web server, with the broker and the workers that it needs."""
 
 import errno
+import gc
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -55,6 +56,7 @@ def _address(settings: Settings) -> str:
 
 def _run_web_server(settings: Settings, listener: socket.socket, database: Database) -> None:
     # These take seconds to import, which the workers meanwhile spend on their own start.
+    gc.disable()
     import uvicorn
 
     from refugia.web.app import create_app
@@ -66,6 +68,9 @@ def _run_web_server(settings: Settings, listener: socket.socket, database: Datab
         server_header=False,
         timeout_graceful_shutdown=2,
     )
+    # What has been loaded stays for good, so the collector need never pause a request to walk it.
+    gc.freeze()
+    gc.enable()
     print(f"Refugia is running at {_address(settings)}", flush=True)
     print(f"Results are kept in {database.label}. Ctrl-C stops the server.", flush=True)
     uvicorn.Server(config).run([listener])
