@@ -80,7 +80,7 @@ class Shooter:
             return np.append(flow.velocity(time, position), spread)
 
         def jacobian(time: float, values: Array) -> Array:
-            return np.kron(np.eye(size + 1), flow.jacobian(time, values[:size]))
+            return np.asarray(np.kron(np.eye(size + 1), flow.jacobian(time, values[:size])), float)
 
         tolerance = np.append(np.full(size, TOLERANCE / 10), np.full(size**2, 100 * TOLERANCE))
         initial = np.append(start, np.eye(size))

@@ -43,9 +43,9 @@ def nullclines(model: Model, parameters: Array, window: Array) -> list[Nullcline
         )
         pieces = []
         for line in tracer.lines(0)[:_MOST_PIECES]:
-            points = _polished(model, parameters, species, np.transpose(line), spans)
-            for piece in np.ma.clump_unmasked(np.ma.masked_invalid(points[0])):
-                pieces.append(points[:, piece])
+            points = _polished(model, parameters, species, np.array(line, dtype=float).T, spans)
+            for piece in np.split(points, np.flatnonzero(np.isnan(points[0])), axis=1):
+                pieces.append(piece[:, ~np.isnan(piece[0])])
         for axis in (0, 1):
             edge = np.array([x, y]) * (np.arange(2) != axis)[:, None]
             if (rates(edge, parameters)[species] == 0).all():

@@ -162,7 +162,7 @@ class _Portrait:
         points = np.concatenate([*shown, *(cycle.states for cycle in self.cycles)])
         highs = np.where(points.max(axis=0) > 0, points.max(axis=0), plan.scales)
         lows = np.where(points.min(axis=0) < -1e-8 * highs, points.min(axis=0), 0)
-        return 1.08 * np.column_stack([lows, highs])
+        return np.column_stack([1.08 * lows, 1.08 * highs])
 
 
 def _summary(runs: Sequence[Trajectory]) -> str:
@@ -190,7 +190,8 @@ def compute_trajectories(
     By default the starts lie around the positive equilibria, and the end time suits their rates.
     """
     plan = make_plan(model, parameters, starts, t_end)
-    portrait, runs, count = _Portrait(model, plan), [], len(plan.starts)
+    portrait, count = _Portrait(model, plan), len(plan.starts)
+    runs: list[Trajectory] = []
     # Trial steps may overflow or hit a pole. Every value that is kept is checked.
     with np.errstate(all="ignore"):
         for start in plan.starts:

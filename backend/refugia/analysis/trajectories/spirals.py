@@ -33,7 +33,7 @@ class _ReturnMap:
         """The time that the latest turn took."""
 
     def start(self, radius: float) -> Array:
-        return self.centre + np.array([radius, 0])
+        return np.array([self.centre[0] + radius, self.centre[1]])
 
     def gain(self, radius: float) -> float:
         """The logarithm of the factor by which one turn changes the radius."""
