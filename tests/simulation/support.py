@@ -65,13 +65,16 @@ def pattern_error(field, exact):
     return np.linalg.norm(field - exact) / np.linalg.norm(exact - exact.mean())
 
 
-def laplacian(fields, dx, mode="edge"):
-    wide = np.pad(fields, [(0, 0), (1, 1), (1, 1)], mode)
-    around = wide[:, 2:, 1:-1] + wide[:, :-2, 1:-1] + wide[:, 1:-1, 2:] + wide[:, 1:-1, :-2]
+def laplacian(fields, dx, mode="clip"):
+    around = sum(
+        fields.take(np.arange(fields.shape[axis]) + shift, axis, mode=mode)
+        for axis in (1, 2)
+        for shift in (-1, 1)
+    )
     return (around - 4 * fields) / dx**2
 
 
-def bazykin_rates(fields, dx, m=0.2, mode="edge"):
+def bazykin_rates(fields, dx, m=0.2, mode="clip"):
     """Guin, Chakravarty and Mandal (2015), equation 4, at the catalog's defaults."""
     (u, v), (lap_u, lap_v) = fields, laplacian(fields, dx, mode)
     eaten = (1 - m) * u * v / ((1 - m) * u + 0.3)
@@ -86,7 +89,7 @@ def integrate(rates, start, t_end):
         lambda t, flat: rates(t, flat.reshape(start.shape)).ravel(),
         (0, t_end),
         start.ravel(),
-        method="DOP853",
+        method="LSODA" if start.size < 100 else "DOP853",
         rtol=1e-10,
         atol=1e-14,
     )

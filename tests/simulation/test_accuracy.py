@@ -166,7 +166,7 @@ def test_early_growth_follows_the_dispersion_relation(solver):
     assert np.log(after / before) / 20 == pytest.approx(growth, rel=1e-3)
 
 
-@pytest.mark.parametrize(("boundary", "mode"), [("zero-flux", "edge"), ("periodic", "wrap")])
+@pytest.mark.parametrize(("boundary", "mode"), [("zero-flux", "clip"), ("periodic", "wrap")])
 def test_the_three_methods_agree_with_an_independent_solution(boundary, mode):
     options = {"grid": grid(30, 18, 2), "boundary": boundary, "snapshots": [0, 100]}
     jobs = [

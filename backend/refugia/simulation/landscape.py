@@ -37,7 +37,7 @@ def _evaluator(
 
 def uneven_times(t_end: float, count: int) -> Array:
     """Times from 0 to `t_end` that cannot all fall on one phase of a season."""
-    return t_end * np.append(np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1), 1)
+    return np.append(t_end * np.sort(np.arange(count) * (5**0.5 - 1) / 2 % 1), t_end)
 
 
 @dataclass

@@ -126,7 +126,7 @@ class Lattice:
         # One cell from each equal share, at an offset that never lines up with rows or stripes.
         order = np.arange(count)
         shares = (order + (order**2 * (5**0.5 - 1) / 2) % 1) / count
-        return self.cells[np.unique((shares * len(self.cells)).astype(np.intp))]
+        return np.asarray(self.cells[np.unique((shares * len(self.cells)).astype(np.intp))])
 
     def place(self, cell: int) -> str:
         """Where the cell with this flat index lies, for a message."""

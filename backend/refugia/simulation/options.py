@@ -36,7 +36,8 @@ def _choice(pick: Any, message: str) -> Discriminator:
 def _form_of(value: Any) -> str:
     if isinstance(value, str):
         return "<formula>"
-    return "<array>" if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else "<number>"
+    dimensions: int = getattr(value, "ndim", 0)
+    return "<array>" if isinstance(value, list | tuple) or dimensions else "<number>"
 
 
 _Number = Annotated[float, Tag("<number>")]

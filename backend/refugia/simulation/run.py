@@ -1,7 +1,7 @@
 """The loop that drives an integrator, feeds the observers and hands out the frames."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -20,7 +20,9 @@ from refugia.simulation.spectral import SpectralIntegrator
 from refugia.simulation.steady import SteadyWatch
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 
-_SUMMARIES = 200
+_SUMMARIES, _SUMMARIES_OF_SETTLING = 200, 50
+_CLOSELY_PROBED_FROM = 0.4
+"""Motion is judged on the second half of a run, so probes may be sparse before this share."""
 _FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
 _STRETCHES_PER_SIGN_CHECK = 4
 
@@ -88,7 +90,10 @@ class _Run:
         gap = max(gap, self._t_end / _MOST_PROBE_ROWS)
         self._integrator = _integrator(setup, options, self._stops, gap, host)
         self._probes = Probes(problem, 0.9 * gap)
-        self._summaries = Summaries(problem, self._t_end / _SUMMARIES)
+        self._close_from = 0 if options.stop_at_steady_state else _CLOSELY_PROBED_FROM * self._t_end
+        settles = setup.follows_analysis and not (setup.outlook.oscillates or options.noise)
+        summaries = _SUMMARIES_OF_SETTLING if settles else _SUMMARIES
+        self._summaries = Summaries(problem, self._t_end / summaries)
         self._negatives = NegativeWatch(problem)
         self._steady = SteadyWatch(problem, setup.outlook) if options.stop_at_steady_state else None
         self._times: list[float] = []
@@ -114,22 +119,23 @@ class _Run:
         mask = self._problem.lattice.mask
         return np.ascontiguousarray(fields if mask is None else np.where(mask, fields, 0))
 
-    def _observe(self, now: float, fields: NDArray[Any]) -> None:
+    def _observe(self, now: float, read: Callable[[], NDArray[Any]]) -> None:
+        """Read the field only for an observer that is due, since that can cost a transform."""
         if self._steady is not None and self._steady.is_due(now):
-            self._steady.observe(now, fields)
+            self._steady.observe(now, read())
         keep = now == self._stops[len(self._times)] or self._is_steady
-        if keep or self._probes.is_due(now):
-            self._probes.observe(now, fields)
         summarise = keep or self._summaries.is_due(now)
+        if summarise or (now >= self._close_from and self._probes.is_due(now)):
+            self._probes.observe(now, read())
         if summarise:
-            self._summaries.observe(now, fields)
+            self._summaries.observe(now, read())
         if summarise or self._stretches % _STRETCHES_PER_SIGN_CHECK == 0:
-            self._negatives.observe(now, fields)
+            self._negatives.observe(now, read())
         if self._options.solver.dt is not None and summarise:
             # Euler cannot take a bad step back, so an explanation needs an earlier state.
-            self._last_finite = (now, fields.copy())
+            self._last_finite = (now, read().copy())
         if keep:
-            self._host.add_frame(len(self._times), now, self._frame(fields))
+            self._host.add_frame(len(self._times), now, self._frame(read()))
             self._times.append(now)
 
     def _save(self) -> None:
@@ -163,14 +169,14 @@ class _Run:
         if (saved := host.load_checkpoint()) is not None:
             self._resume(saved)
         else:
-            self._observe(0.0, self._problem.initial.astype(integrator.field().dtype))
+            self._observe(0.0, lambda: self._problem.initial)
         while True:
             try:
                 integrator.advance(self._stops[len(self._times)])
             except Diverged as blow_up:
                 raise self._explain(blow_up) from None
             self._stretches += 1
-            self._observe(integrator.time, integrator.field())
+            self._observe(integrator.time, integrator.field)
             if len(self._times) == len(self._stops) or self._is_steady:
                 return self._finish()
             host.progress(integrator.time / self._t_end)

@@ -70,7 +70,7 @@ class Layout:
         copied[[0, -1], 1:-1] = self._rim and (y == "periodic" or not self.weighted)
         copied[self._core[1], [0, -1]] = x == "periodic" or not self.weighted
         targets = slots[copied]
-        return np.array([targets, sources[targets]]) + species * self.slots
+        return np.asarray(np.array([targets, sources[targets]]) + species * self.slots)
 
     def _start(self) -> tuple[Array, NDArray[np.uint8]]:
         """The first buffer, and whether each slot is a wall, a cell or a held value."""
