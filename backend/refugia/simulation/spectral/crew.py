@@ -22,7 +22,10 @@ MOST_WORKERS = 8
 
 _PATIENCE = 10_000
 _LINGERING = 50_000
-_LONGEST_REST = 4096
+_NAP_SECONDS = 2e-5
+_WINDOW_SECONDS = 0.01
+_LEAST_SHARE_OF_CORE = 0.8
+_LONGEST_REST = 64
 # Counters that different threads write lie on different cache lines.
 _LINE = 16
 # The words of a program's header, and of the crew's notice board.
@@ -132,13 +135,44 @@ class _Program:
         )
         table = np.array([(call.address, call.block) for call in calls], dtype=np.int64)
         words = [0, 0, len(groups), phases.ctypes.data, table.ctypes.data]
-        self.header, self.round = np.array(words, dtype=np.int64), np.zeros(1, dtype=np.int64)
-        self.lead = crew_library().bind("lead", board, self.header, self.round)
+        self.header, self._round = np.array(words, dtype=np.int64), np.zeros(1, dtype=np.int64)
+        self._lead = crew_library().bind("lead", board, self.header, self._round)
         self._held = (calls, counters, phases, table)
+
+    def run(self) -> None:
+        self._round[0] += 1
+        self._lead.run()
+        while self.header[_FINISHED] != self._round[0]:
+            # A helper holds a part and may be waiting for this very core.
+            time.sleep(_NAP_SECONDS)
+            self._lead.run()
 
 
 Action = Call | Callable[[], None]
 """A kernel, or Python code to run between kernels."""
+
+
+class _Crowding:
+    """Tells when the cores are busy, from how much of one the caller gets. Spinning then harms."""
+
+    def __init__(self) -> None:
+        self.rest, self._next_rest = 0, 1
+        """How many more windows of time to do without helpers."""
+        self._elapsed = self._running = 0.0
+
+    def note(self, elapsed: float, running: float) -> None:
+        self._elapsed += elapsed
+        self._running += running
+        if self._elapsed < _WINDOW_SECONDS:
+            return
+        if self._running < _LEAST_SHARE_OF_CORE * self._elapsed:
+            self.rest = max(self.rest, self._next_rest)
+            self._next_rest = min(2 * self._next_rest, _LONGEST_REST)
+        elif self.rest:
+            self.rest -= 1
+        else:
+            self._next_rest = 1
+        self._elapsed = self._running = 0.0
 
 
 class Crew:
@@ -152,7 +186,7 @@ class Crew:
         self._shifts: dict[int, Future[None]] = {}
         # Helpers hold bare addresses, so whatever was posted stays alive until they have all left.
         self._posted: set[_Program] = set()
-        self._rest, self._next_rest = 0, 1
+        self._crowding = _Crowding()
 
     def prepare(self, actions: Sequence[Action]) -> Callable[[], None]:
         """A function that performs the actions in order."""
@@ -185,29 +219,17 @@ class Crew:
             if worker not in self._shifts:
                 self._shifts[worker] = self._pool.submit(_serve, self._help, worker, self._posted)
 
-    def _run(self, program: _Program, helpers: int) -> None:
-        helpers = 0 if self._rest else min(helpers, MOST_WORKERS - 1)
-        self._rest = max(self._rest - 1, 0)
+    def _run(self, program: _Program, wanted: int) -> None:
+        helpers = 0 if self._crowding.rest else min(wanted, MOST_WORKERS - 1)
         if helpers or self._shifts:
             self._summon(program, helpers)
-        program.round[0] += 1
-        started = time.perf_counter()
-        program.lead.run()
-        if program.header[_FINISHED] != program.round[0]:
-            self._wait(program, started)
-
-    def _wait(self, program: _Program, started: float) -> None:
-        """See a round through that a helper holds up. If its core is busy, do without it."""
-        held_up = time.perf_counter()
-        longest = 0.0
-        while program.header[_FINISHED] != program.round[0]:
-            time.sleep(0)
-            before = time.perf_counter()
-            program.lead.run()
-            longest = max(longest, time.perf_counter() - before)
-        if time.perf_counter() - held_up - longest > max(held_up - started, longest):
-            self._next_rest = self._rest = min(4 * self._next_rest, _LONGEST_REST)
+        if not wanted:
+            program.run()
+            return
+        started, used = time.perf_counter(), time.thread_time()
+        program.run()
+        self._crowding.note(time.perf_counter() - started, time.thread_time() - used)
 
 
-def _serve(helping: Call, worker: int, kept_alive: set[_Program]) -> None:
+def _serve(helping: Call, worker: int, *kept_alive: object) -> None:
     helping.run(worker)
