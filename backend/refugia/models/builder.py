@@ -72,7 +72,7 @@ _PARAMETERS = (
     _parameter("f", 0.2, "level of fear"),
     _parameter("a", 1, "rate of predation"),
     _parameter("b", 0.3, "density of prey at which predation saturates", positive=True),
-    _parameter("c", 0.5, "interference among predators", positive=True),
+    _parameter("c", 1, "interference among predators", positive=True),
     _parameter("g", 2, "density of prey at which group defence takes hold", positive=True),
     Parameter(
         name="m",

@@ -11,6 +11,7 @@ from refugia.models.syntax.tokens import Token
 
 OPERAND_ENDS = ("WORD", "NAME", "NUMBER", "CLOSE", "PRIME", "DERIVATIVE")
 _INFIXES = ("SIGN", "TIMES", "OVER", "RAISE", "EQUALS")
+_CONNECTIVES = ("and", "where", "with")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _LABEL = r"\((?:[A-Z]\.?)?[1-9][0-9]{0,2}(?:\.[0-9]{1,2}){0,2}([a-z])?\)"
 _LEADING_LABEL = re.compile(rf"(?:{_LABEL}|[1-9][0-9]?[.)])(?=\s+[^-+*/^=\s]|\s*$)")
@@ -128,7 +129,7 @@ def _pieces(tokens: Sequence[Token]) -> list[_Piece]:
         following = tokens[index + 1].kind if index + 1 < len(tokens) else ""
         if token.text == "." and current and current[-1].text == "grad":
             current.append(replace(token, kind="TIMES", text="*"))
-        elif token.text in ("and", "where", "with") and following == "WORD" and not depth:
+        elif token.text in _CONNECTIVES and following in ("WORD", "BREAK") and not depth:
             pieces.append(_Piece(after=","))
         elif token.kind in ("BREAK", "STOP", "COMMA") and not depth:
             if current:
