@@ -103,7 +103,7 @@ def test_users_text_stays_text(laptop, client):
 def test_an_unreadable_body_is_refused_with_its_cause(client, body, field, words):
     problem = refused(client.post("/jobs", content=body, headers=JSON), 422)
     assert words in problem["detail"]
-    assert [error["field"] for error in problem["errors"]] in ([field], [] if not field else None)
+    assert "".join(error["field"] for error in problem["errors"]) == field
 
 
 def test_json_sent_as_a_form_is_told_the_header_to_add(client):
@@ -153,6 +153,13 @@ def test_with_the_database_down_the_answer_is_503(laptop, tmp_path, accounts):
         assert str(tmp_path) not in refused(answer, 503)["detail"]
         assert answer.headers["retry-after"]
         assert client.get(f"{ADDRESS}/jobs/any").status_code == 503
+
+
+def test_an_unforeseen_fault_is_a_plain_500(laptop, tmp_path):
+    with laptop.on(f"sqlite:///{tmp_path}/no-tables.db") as site:
+        answer = site.client(raise_server_exceptions=False).get("/jobs")
+    assert "SELECT" not in refused(answer, 500)["detail"]
+    assert "content-security-policy" in answer.headers
 
 
 def test_a_full_disk_is_a_507(laptop):

@@ -54,9 +54,26 @@ def test_changing_or_deleting_a_model_changes_no_result(group):
     assert ok(ana.get(f"{job}/model"))["equations"] == saved["equations"]
 
 
-def test_values_may_be_saved_beside_the_equations(client):
-    body = {"equations": "du/dt = u*(1 - u/K)", "parameters": {"K": 3}}
-    assert capacity(client, ok(client.post("/models", json=body))["id"]) == pytest.approx(3)
+@pytest.mark.parametrize(
+    "job",
+    [
+        small_simulation(),
+        small_simulation(kind="sweep", x={"name": "K", "values": [2, 3]}),
+        {"kind": "trajectory"},
+        {"kind": "thresholds", "vary": "K", "range": [1, 2]},
+        {"kind": "map", "x": {"name": "K", "n": 3}, "y": {"name": "r", "n": 3}},
+    ],
+    ids=lambda job: job["kind"],
+)
+def test_values_saved_beside_the_equations_outlive_the_model(laptop, client, job):
+    body = {"equations": LOGISTIC.splitlines()[0], "parameters": {"K": 3, "r": 1, "d": 0.1}}
+    model_id = ok(client.post("/models", json=body))["id"]
+    assert capacity(client, model_id) == pytest.approx(3)
+    request = ok(client.get(submit(client, job, model=model_id)))["request"]
+    ok(client.delete(f"/models/{model_id}"))
+    laptop.run(client, request)
+    everything = ok(client.get("/jobs", params={"children": True}))["items"]
+    assert {each["error"] for each in everything} == {None}
 
 
 def test_a_copy_and_an_upload_keep_everything_but_the_id(client):

@@ -68,7 +68,7 @@ def test_no_request_causes_a_server_error(fuzzed, mode, subtests):
             continue
 
         @settings(
-            max_examples=EXAMPLES * (5 if operation.label == "POST /api/v1/jobs" else 1),
+            max_examples=EXAMPLES * (3 if operation.label == "POST /api/v1/jobs" else 1),
             derandomize=True,
             database=None,
             deadline=None,

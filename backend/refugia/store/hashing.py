@@ -2,7 +2,6 @@
 
 import hashlib
 import secrets
-import threading
 import unicodedata
 from functools import cache
 
@@ -15,8 +14,6 @@ SHORTEST_PASSWORD = 10
 LONGEST_PASSWORD = 1024
 
 _HASHER = PasswordHasher()
-# Each hash takes 64 MiB, and strangers can ask for one.
-_HASHING = threading.Semaphore(2)
 
 
 def new_secret() -> str:
@@ -41,8 +38,7 @@ def password_hash(password: str) -> str:
             f"Choose a password of {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters.",
             "password",
         )
-    with _HASHING:
-        return _HASHER.hash(_as_bytes(password))
+    return _HASHER.hash(_as_bytes(password))
 
 
 @cache
@@ -54,7 +50,6 @@ def password_matches(stored: str | None, password: str) -> bool:
     """Whether it is the password. It takes as long with none stored, so that names stay hidden."""
     against = stored or _decoy_hash()
     try:
-        with _HASHING:
-            return _HASHER.verify(against, _as_bytes(password))
+        return _HASHER.verify(against, _as_bytes(password))
     except (VerificationError, InvalidHashError):
         return False

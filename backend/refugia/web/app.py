@@ -10,7 +10,7 @@ from refugia.settings import Settings
 from refugia.version import VERSION
 from refugia.web import pages
 from refugia.web.failures import EXPECTED, answer_failure
-from refugia.web.gate import Gate
+from refugia.web.gate import Gate, answer_fault
 from refugia.web.openapi import describe_api
 from refugia.web.routes import ROUTERS
 from refugia.web.services import Services
@@ -38,8 +38,9 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.services = services
     app.openapi = cache(lambda: describe_api(app))  # type: ignore[method-assign]
     app.add_middleware(Gate)
-    for error_type in (*EXPECTED, Exception):
+    for error_type in EXPECTED:
         app.add_exception_handler(error_type, answer_failure)
+    app.add_exception_handler(Exception, answer_fault)
     for router in (*ROUTERS, pages.router):
         app.include_router(router)
     pages.mount_static_files(app)

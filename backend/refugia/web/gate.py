@@ -11,6 +11,7 @@ from urllib.parse import parse_qsl, urlencode
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from refugia.errors import RefugiaError
@@ -76,6 +77,13 @@ def admit(request: Request) -> Caller:
         if not hmac.compare_digest(sent.encode(), caller.csrf_token.encode()):
             raise Refusal(403, "The X-CSRF-Token header is missing or stale. Reload the page.")
     return caller
+
+
+async def answer_fault(request: Request, error: Exception) -> Response:
+    """The answer to an unforeseen error. It is sent from outside the gate, so past its headers."""
+    response = await answer_failure(request, error)
+    response.headers.update(_HEADERS)
+    return response
 
 
 class Gate:

@@ -12,6 +12,7 @@ from refugia.schema import Schema
 from refugia.validation import InvalidFields, field_errors
 
 PROBLEM_TYPE = "application/problem+json"
+_NO_OBJECT = ("missing", "model_attributes_type")
 
 
 class FieldProblem(Schema):
@@ -38,7 +39,7 @@ class Problem(Schema):
 
 
 class Refusal(HTTPException):
-    """A request that is turned down with a status other than 422."""
+    """A request that is turned down with a given status."""
 
     def __init__(
         self, status: int, detail: str, field: str = "", headers: Mapping[str, str] | None = None
@@ -74,6 +75,8 @@ def problem(status: int, detail: str, errors: Sequence[InputError] = ()) -> Prob
 def problem_of(error: RefugiaError | HTTPException | RequestValidationError) -> Problem:
     """The document for an error that was raised on purpose."""
     if isinstance(error, RequestValidationError):
+        if any(f["loc"] == ("body",) and f["type"] in _NO_OBJECT for f in error.errors()):
+            return problem(422, "Send a JSON object as the body. /docs lists its fields.")
         # The first part of a location says only whether it is in the body, query or path.
         findings = ({**finding, "loc": finding["loc"][1:]} for finding in error.errors())
         error = InvalidFields(field_errors(findings))

@@ -5,6 +5,7 @@ from typing import Any, Generic, TypeVar
 
 from fastapi import APIRouter, params
 from fastapi.routing import APIRoute
+from pydantic import ConfigDict
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -17,11 +18,16 @@ from refugia.web.services import services_of
 API = "/api/v1"
 SMALL_BODY_BYTES = 2**20
 
+MADE_AT_RUN_TIME = ConfigDict(use_attribute_docstrings=False)
+"""For a schema with no source, where the search for docstrings would add seconds to each start."""
+
 _Item = TypeVar("_Item")
 
 
 class Items(Schema, Generic[_Item]):
     """A whole list."""
+
+    model_config = MADE_AT_RUN_TIME
 
     items: list[_Item]
 

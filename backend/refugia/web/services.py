@@ -4,12 +4,14 @@ import asyncio
 from collections.abc import AsyncIterator
 from typing import Annotated
 
-from fastapi import Depends
+from fastapi import Depends, params
 from starlette.requests import Request
 
 from refugia.jobs.service import JobService
 from refugia.settings import Settings
 from refugia.store.database import Database
+
+_AT_ONCE = {"computing": 4, "converting": 2, "hashing": 2}
 
 
 class Services:
@@ -19,9 +21,7 @@ class Services:
         self.settings = settings
         self.database = Database.of(settings)
         self.queue = JobService(settings, self.database)
-        # Costly work waits here without holding a thread, so that browsing stays quick.
-        self.computing = asyncio.Semaphore(4)
-        self.converting = asyncio.Semaphore(2)
+        self.turns = {work: asyncio.Semaphore(count) for work, count in _AT_ONCE.items()}
 
 
 def services_of(request: Request) -> Services:
@@ -37,23 +37,25 @@ async def _database(request: Request) -> Database:
     return services_of(request).database
 
 
-async def _computing(request: Request) -> AsyncIterator[None]:
-    async with services_of(request).computing:
-        yield
+def _turn_at(work: str) -> params.Depends:
+    """Costly work waits for its turn without holding a thread, so that browsing stays quick."""
 
+    async def wait(request: Request) -> AsyncIterator[None]:
+        async with services_of(request).turns[work]:
+            yield
 
-async def _converting(request: Request) -> AsyncIterator[None]:
-    async with services_of(request).converting:
-        yield
+    return params.Depends(wait, scope="function")
 
 
 App = Annotated[Services, Depends(_services)]
 Db = Annotated[Database, Depends(_database)]
 
-COMPUTES = Depends(_computing, scope="function")
+COMPUTES = _turn_at("computing")
 """For routes that read or analyse a model."""
-CONVERTS = Depends(_converting, scope="function")
+CONVERTS = _turn_at("converting")
 """For routes that read or write a large file."""
+HASHES = _turn_at("hashing")
+"""For routes that hash a password, which takes 64 MiB."""
 
 
 def site_address(request: Request) -> str:

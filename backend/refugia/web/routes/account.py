@@ -14,7 +14,7 @@ from refugia.web.access import Me, Who
 from refugia.web.problems import not_found
 from refugia.web.routes.sessions import check_password
 from refugia.web.routing import Items, api_router
-from refugia.web.services import Db
+from refugia.web.services import HASHES, Db
 
 router = api_router("Accounts")
 
@@ -52,7 +52,7 @@ async def get_account(user: Me) -> users.User:
     return user
 
 
-@router.put("/account/password", status_code=204)
+@router.put("/account/password", status_code=204, dependencies=[HASHES])
 def change_password(
     request: Request, body: PasswordChange, user: Me, caller: Who, database: Db
 ) -> None:

@@ -13,7 +13,7 @@ from refugia.web.access import ACCOUNTS_ON, Me, Who
 from refugia.web.callers import SESSION_COOKIE, Caller, csrf_token_for
 from refugia.web.problems import Refusal
 from refugia.web.routing import api_router
-from refugia.web.services import Db, services_of, site_address
+from refugia.web.services import HASHES, Db, services_of, site_address
 
 router = api_router("Accounts", ACCOUNTS_ON)
 
@@ -68,7 +68,7 @@ def _start_session(request: Request, response: Response, before: Caller, user: U
     return Session(user=user, csrf_token=csrf_token_for(secret))
 
 
-@router.post("/session")
+@router.post("/session", dependencies=[HASHES])
 def log_in(request: Request, response: Response, body: LogIn, caller: Who) -> Session:
     """For browsers. Scripts send a token instead."""
     user = check_password(request, body.name, body.password)
@@ -88,7 +88,7 @@ def log_out(response: Response, user: Me, caller: Who, database: Db) -> None:
     response.delete_cookie(SESSION_COOKIE, httponly=True)
 
 
-@router.post("/join")
+@router.post("/join", dependencies=[HASHES])
 def join(request: Request, response: Response, body: Joining, caller: Who, database: Db) -> Session:
     """Use up an invitation or a link that resets a password, and log in."""
     user = invitations.accept(database, body.token, body.name, body.password)

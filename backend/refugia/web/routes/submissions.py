@@ -16,7 +16,7 @@ from refugia.store.jobs import JobDetails
 from refugia.validation import validate
 from refugia.web.access import Who, job_for_member
 from refugia.web.job_views import JobLabels, JobWithRequest, with_request
-from refugia.web.routing import API, api_router
+from refugia.web.routing import API, MADE_AT_RUN_TIME, api_router
 from refugia.web.services import COMPUTES, App
 from refugia.web.sources import CallerSources
 
@@ -40,6 +40,7 @@ else:
         create_model(
             f"{name.title()}Submission",
             __base__=(SubmissionLabels, kind.request_type),
+            __config__=MADE_AT_RUN_TIME,
             __doc__=kind.request_type.__doc__,
             kind=(Literal[name], ...),
         )
