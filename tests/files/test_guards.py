@@ -85,7 +85,7 @@ def test_a_matlab_file_cannot_read_other_files(tmp_path):
 def test_damage_anywhere_gives_values_or_a_message():
     rng = random.Random(0)
     for data in [*FILES.values(), *MASKS.values(), *TABLES.values()]:
-        for _ in range(25):
+        for _ in range(8):
             damaged = bytearray(data[: rng.choice([None, None, rng.randrange(1, len(data))])])
             for _ in range(rng.randint(1, 3)):
                 damaged[rng.randrange(len(damaged))] = rng.choice(

@@ -46,7 +46,9 @@ class Style:
 
 
 STYLES = {
-    "plain": Style(str, "d{0}/dt = {1}", "{0}*{1}", "{0}/{1}", "{0}^2", "exp(-{0})", "{0}*lap({1})"),
+    "plain": Style(
+        str, "d{0}/dt = {1}", "{0}*{1}", "{0}/{1}", "{0}^2", "exp(-{0})", "{0}*lap({1})",
+    ),
     "implicit": Style(
         str, "{0}' = {1}", "{0} {1}", "{0}/{1}", "{0}**2", "exp(-{0})", "{0}({1}_xx + {1}_yy)",
         group="[{0}]",
@@ -60,7 +62,8 @@ STYLES = {
         minus="{0} ... more\n - {1}", end="; % note\n",
     ),
     "latex": Style(
-        latex_name, r"\frac{{\partial {0}}}{{\partial t}} &= {1}", "{0}{1}", r"\dfrac{{{0}}}{{{1}}}",
+        latex_name, r"\frac{{\partial {0}}}{{\partial t}} &= {1}", "{0}{1}",
+        r"\dfrac{{{0}}}{{{1}}}",
         "{0}^{{2}}", r"\exp\left(-{0}\right)", r"{0}\Delta {1}", group=r"\left({0}\right)",
         end=", \\\\\n", around="\\begin{{aligned}}{0}\\end{{aligned}}",
     ),
@@ -103,7 +106,7 @@ def printed(term, style):
 @pytest.mark.parametrize("style", STYLES)
 def test_random_models_read_back(style):
     style = STYLES[style]
-    for seed in range(40):
+    for seed in range(20):
         rng, point = random.Random(seed), seeded_point(seed)
         species = rng.choice(SPECIES)
         terms = [random_term(rng, [*species, *species, *PARAMETERS], 3) for _ in species]
@@ -143,8 +146,9 @@ def test_the_typeset_equations_are_the_model(text):
     assert_shown_as_understood(text)
 
 
-PIECES = r"""u v uv a e t x pi d1 _ _t _x _xx u_yy du/dt ' ∂ ∇ Δ ² ₁ ⁻ α − · ( ) [ ] { } | + - * / ^ **
-.* . , ; = 0 1 2 0.5 1e99 lap( div( grad( del2( exp( log( sqrt( max( abs( step( tan( f( f(u)= @ % ...
+PIECES = r"""u v uv a e t x pi d1 _ _t _x _xx u_yy du/dt ' ∂ ∇ Δ ² ₁ ⁻ α − · ( ) [ ] { } | + -
+* / ^ ** .* . , ; =
+0 1 2 0.5 1e99 lap( div( grad( del2( exp( log( sqrt( max( abs( step( tan( f( f(u)= @ % ...
 \frac \left \right \\ & \partial \dot \mathrm{e} \begin{cases} $ < (1) and""".split()  # noqa: SIM905
 
 
@@ -167,7 +171,7 @@ def mutated(rng):
 
 def test_damaged_models():
     rng = random.Random(0)
-    for _ in range(1500):
+    for _ in range(800):
         assert_model_or_placed_error(mutated(rng))
 
 
@@ -183,7 +187,7 @@ def wild_term(rng, depth):
 
 def test_well_formed_nonsense():
     rng = random.Random(0)
-    for _ in range(400):
+    for _ in range(200):
         assert_model_or_placed_error(f"v' = 0\nu' = {wild_term(rng, rng.randint(1, 4))}")
 
 

@@ -120,6 +120,11 @@ def test_movement_gives_the_row_of_the_diffusion_matrix(text, row):
     assert values[:3:-1] == pytest.approx(row)
 
 
+def test_parameters_inside_a_gradient_are_known():
+    model = parse_model("u' = a*lap(b*u) + div(c*u*grad(w))\nw = u - K")
+    assert model.differentiated == {"b", "K"}
+
+
 def test_a_factor_of_the_time_derivative_divides_the_equation():
     assert_same(parse_model("ε u_t = Δu - u"), parse_model("du/dt = (lap(u) - u)/epsilon"))
 

@@ -21,7 +21,7 @@ from refugia.schema import Array
 def _workbook_layers(upload: Upload, species: Sequence[str]) -> Layers:
     sheets = {sheet.name: sheet for sheet in read_workbook(upload)}
     if len(sheets) == 1:
-        return read_grid(*sheets.values(), upload, species)
+        return read_grid(next(iter(sheets.values())), upload, species)
     if not (names := named_after(species, list(sheets))):
         raise refusal(
             f"The workbook has several sheets. Choose one of: {listed(list(sheets))}.", "sheet"

@@ -1,4 +1,4 @@
-"""A grid of numbers from rows of cells: bare, under a title, with labels, or as a list of points."""
+"""A grid of numbers from rows of cells: bare, under a title, labelled, or a list of points."""
 
 import re
 from collections import Counter

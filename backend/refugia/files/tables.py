@@ -40,7 +40,7 @@ def _title(cell: object) -> tuple[str, str]:
 def _header_index(sheet: Sheet, names: Sequence[str]) -> int | None:
     """The row that names most parameters, or else the last row of words above the numbers."""
     width = Counter(row.filled for row in sheet.rows[::-1]).most_common(1)[0][0]
-    candidates = []
+    candidates: list[tuple[int, bool, int]] = []
     for index, row in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
         cells = [cell for cell in row.cells[: 2 * MAX_PARAMETERS] if cell != ""]
         numbers = sum(map(is_number, cells))

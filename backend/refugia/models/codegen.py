@@ -61,7 +61,7 @@ class _Printer(NumPyPrinter):  # type: ignore[misc]
         return f"numpy.power({base}, {self._print(expr.exp)})"
 
     def _fold(self, function: str, arguments: Sequence[Any]) -> str:
-        first = self._print(arguments[0])
+        first: str = self._print(arguments[0])
         if len(arguments) == 1:
             return first
         return f"numpy.{function}({first}, {self._fold(function, arguments[1:])})"

@@ -77,6 +77,8 @@ class Model:
     id: str | None = None
     name: str | None = None
     gaps: Mapping[str, Gap] = field(default_factory=dict, repr=False, compare=False)
+    differentiated: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
+    """Parameters inside a lap or a grad. The general form holds only while they are uniform."""
 
     @cached_property
     def state_symbols(self) -> tuple[sympy.Symbol, ...]:

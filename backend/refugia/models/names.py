@@ -53,7 +53,7 @@ def find_name(spelling: str, names: Sequence[str]) -> int | None:
 
 
 def find_name_loosely(spelling: str, names: Sequence[str]) -> int | None:
-    """As `find_name`, for headers and sheets: letter case counts only where it tells names apart."""
+    """As `find_name`, for headers and sheets: case counts only where it tells names apart."""
     plain = [canonical_name(name[:200]) for name in names]
     exact = find_name(spelling, plain)
     if exact is not None:

@@ -68,8 +68,9 @@ def read_equations(text: str) -> Reading:
         *(f"No equation uses {it}." for it in document.definitions if it not in reduction.used),
     ]
     parameters = tuple(Parameter(name=name, default=it) for name, it in reduction.defaults.items())
+    inside = frozenset(reduction.differentiated)
     return Reading(
-        Model(text, species, parameters, reactions, diffusion, gaps=gaps),
+        Model(text, species, parameters, reactions, diffusion, gaps=gaps, differentiated=inside),
         tuple(document.equations),
         tuple(it for name, it in reduction.helpers.items() if name in reduction.used),
         tuple(notes),

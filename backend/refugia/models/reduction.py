@@ -32,6 +32,7 @@ class Reduction(Arithmetic):
         self.first_uses: dict[str, Node] = {}
         self.helpers: dict[str, Definition] = {}
         self.used: set[str] = set()
+        self.differentiated: set[str] = set()
         self._arguments: Mapping[str, tuple[Terms, int]] = {}
         self._expanding: list[str] = []
         self._del2: Node | None = None
@@ -131,6 +132,10 @@ class Reduction(Arithmetic):
         if node.text == "div" or (node.text == "grad" and inner.operators == {"grad"}):
             return inner.divergence(node)
         gradient = inner.gradient(self.states, node)
+        inside = inner.plain(node).free_symbols
+        self.differentiated |= {
+            name for index, name in enumerate(self.defaults) if parameter_symbol(index) in inside
+        }
         self.spend(sum(map(sympy.count_ops, gradient.parts.values())), node)
         if node.text == "grad":
             return gradient

@@ -10,7 +10,7 @@ from refugia.models.syntax.faults import ADVECTION, Fault
 from refugia.models.syntax.grammar import Node
 
 Key = tuple[str, int]
-"""An operator and the species it acts on: `grad`, `div` (of coefficient * grad), `xx`, `yy`, `t`."""
+"""An operator and its species: `grad`, `div` (of coefficient * grad), `xx`, `yy`, `t`."""
 REACTION: Key = ("", 0)
 
 

@@ -99,7 +99,8 @@ class _Builder(lark.visitors.Transformer_NonRecursive[Any, Node]):
         return _node("prefixed", items[0], items[1], [items[1]], items[0].text)
 
     def signed(self, items: list[Any]) -> Node:
-        *signs, operand = items
+        signs: list[Token] = items[:-1]
+        operand: Node = items[-1]
         if sum(sign.text == "-" for sign in signs) % 2:
             return _node("negative", signs[0], operand, [operand])
         return replace(operand, start=signs[0].start)
@@ -213,7 +214,7 @@ def parse_expression(text: str, tokens: Sequence[Token]) -> Node:
             )
             raise Fault(message, token) from None
     try:
-        tree = parser.feed_eof()
+        tree = parser.feed_token(lark.Token("$END", ""))
     except lark.UnexpectedToken:
         last = tokens[-1]
         message = f"Something is missing after '{quote(text, last)}'. Finish the term or remove it."
