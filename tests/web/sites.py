@@ -15,6 +15,18 @@ ADDRESS = "http://127.0.0.1:8000"
 API = f"{ADDRESS}/api/v1"
 PASSWORD = "spots and stripes"
 LOGISTIC = "du/dt = r*u*(1 - u/K) + d*lap(u)\nr = 1\nK = 2\nd = 0.1"
+STUDY = """\
+format = 1
+title = "A manuscript"
+model = "bazykin-refuge"
+
+[[claims]]
+id = "prey"
+place = "Section 2"
+statement = "The prey's equilibrium"
+printed = 0.1166
+formula = "u"
+"""
 
 
 class Site:

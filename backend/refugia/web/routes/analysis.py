@@ -1,6 +1,8 @@
 """The analyses that are bounded, and so are answered at once."""
 
-from pydantic import Field, NonNegativeInt
+from typing import Any
+
+from pydantic import ConfigDict, Field, NonNegativeInt
 
 from refugia.analysis import DispersionFamily, Domain, PointAnalysis, analyze, compare_dispersions
 from refugia.jobs.request import ModelReference, model_of
@@ -11,16 +13,20 @@ from refugia.web.sources import CallerSources
 
 router = api_router("Analysis", COMPUTES)
 
+_EXAMPLE: dict[str, Any] = {"model": "bazykin-refuge", "parameters": {"m": 0.2}}
+
 
 class _AboutModel(Schema):
-    model: ModelReference = Field(examples=["bazykin-refuge"])
+    model: ModelReference
     """A model's id, or its equations."""
-    parameters: dict[str, float] = Field(default_factory=dict, examples=[{"m": 0.2}])
+    parameters: dict[str, float] = Field(default_factory=dict)
     """Values in place of the model's defaults."""
 
 
 class AnalysisRequest(_AboutModel):
     """One point of a model's parameter space."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     equilibrium: NonNegativeInt | None = None
     """Which of `equilibria` to select, counting from 0."""
@@ -33,8 +39,12 @@ class AnalysisRequest(_AboutModel):
 class DispersionsRequest(_AboutModel):
     """Several values of one parameter."""
 
-    vary: str = Field(examples=["d2"])
-    values: list[float] = Field(examples=[[5, 10, 40]])
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{**_EXAMPLE, "vary": "d2", "values": [5, 10, 40]}]}
+    )
+
+    vary: str
+    values: list[float]
 
 
 @router.post("/analysis")
