@@ -1,6 +1,8 @@
+import gc
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,9 @@ import pytest
 
 from refugia.models import load_model
 from refugia.simulation.spectral import crew
+from refugia.simulation.spectral.fourier import fourier_library
+from refugia.simulation.spectral.mode_kernels import mode_library
+from refugia.simulation.spectral.reaction_kernel import reaction_library
 from tests.spectral.support import finish, noisy, solve, start
 
 BAZYKIN = load_model("bazykin-refuge")
@@ -48,6 +53,26 @@ def test_a_checkpoint_carries_on_to_the_same_bits():
         second.restore(checkpoint)
         assert np.array_equal(finish(second, 160.0), first.field())
         assert (second.steps, second.rejected_steps) == (first.steps, first.rejected_steps)
+
+
+def forget_libraries():
+    for cached in (crew.crew_library, fourier_library, mode_library, reaction_library):
+        cached.cache_clear()
+    gc.collect()
+
+
+def test_a_run_keeps_its_code_when_the_caches_drop_it():
+    initial = INITIAL[:, :24, :24]
+    integrator = start(BAZYKIN, initial, 20.0, dx=0.5)
+    forget_libraries()
+    assert np.array_equal(finish(integrator, 20.0), solve(BAZYKIN, initial, 20.0, dx=0.5))
+
+
+def test_threads_may_race_to_load_the_kernels():
+    forget_libraries()
+    with ThreadPoolExecutor(3) as pool:
+        runs = [pool.submit(solve, BAZYKIN, INITIAL[:, :24, :48], 20.0, dx=0.5) for _ in range(3)]
+    assert all(np.array_equal(run.result(), runs[0].result()) for run in runs)
 
 
 def test_processes_share_the_cache_and_mend_it(tmp_path):

@@ -112,7 +112,7 @@ class _Axis:
         for step in self.kernel.range(0, self.pass_count):
             entry = self.passes + (self.pass_count - 1 - step if forward else step) * 3
             # An entry holds the kind of pass, its span and where its twiddle factors start.
-            kind, arguments = entry[0], [strip, self.twiddles + entry[2], self.length, entry[1]]
+            kind, arguments = entry[0], (strip, self.twiddles + entry[2], self.length, entry[1])
             for position, radix in enumerate(RADICES):
                 for last, twist in enumerate(("before" if forward else "after", "never")):
                     for _ in self.kernel.when(kind, 2 * position + last):

@@ -93,7 +93,10 @@ _WHOLE = Split("whole", 1)
 
 
 class Call:
-    """A kernel with its arguments. It keeps the arrays and the compiled code alive."""
+    """A kernel with its arguments. It keeps the arrays and the compiled code alive.
+
+    A cache of libraries cannot do that: it evicts, and threads that race to fill it get one each.
+    """
 
     def __init__(
         self, library: "Library", address: int, arguments: Sequence[Numbers | int], split: Split

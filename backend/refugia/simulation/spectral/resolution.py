@@ -25,11 +25,16 @@ def is_noisy(modes: Array) -> bool:
     return bool(np.count_nonzero(energy > 1e-6 * energy.mean()) > 0.9 * energy.size)
 
 
+def _is_quick(length: int) -> bool:
+    radices = radices_of(length)
+    return radices is not None and max(radices) <= 8
+
+
 def _round_up(modes: float, limit: int) -> int:
     """A quick length of transform, or the whole axis if that is hardly longer."""
     unit = 16 if modes <= 128 else 32
     length = max(_FEWEST_MODES, math.ceil(modes / unit) * unit)
-    while length < limit and max(radices_of(length) or [math.inf]) > 8:
+    while length < limit and not _is_quick(length):
         length += unit
     return length if length <= 0.9 * limit else limit
 

@@ -102,6 +102,7 @@ class Workspace:
 
         self._counts = (self._modes[0].size // system.precision.lanes, strips)
         self._table = system.precision.zeros(len(Matrix), size * size, *self._modes.shape[1:])
+        self._remainder = self._remainder_actions()
         prepare, copy = system.crew.prepare, transform.copy
         self._fill_table = prepare([self._table_action()])
         self._first_slope = prepare([copy(self._modes, self._stage), *self._slope_actions(N1)])
@@ -124,26 +125,22 @@ class Workspace:
             "table", self._table, self._uniform_table, squares, *self._counts, *linear
         )
 
+    def _remainder_actions(self) -> list[Action]:
+        """Fill the transform's cells with what the linear part leaves of the stage's reactions."""
+        system, transform = self._system, self._transform
+        counts = (transform.cells.shape[1] // system.precision.lanes, transform.cell_strips)
+        constants = (system.parameters, system.sizes, self._stage_mean, self.jacobian)
+        arguments = (transform.cells, *counts, *constants, self._rates_at_mean)
+        library = reaction_library(system.model, system.precision)
+        react = library.bind("remainder", *arguments, split=transform.cell_split)
+        return [*transform.to_cells(self._stage), react]
+
     def _slope_actions(self, index: int) -> list[Action]:
-        """Evaluate the reactions at the stage, for the modes and for the mean."""
-        system, transform, slope = self._system, self._transform, self._slopes[index]
-        react = reaction_library(system.model, system.precision).bind(
-            "remainder",
-            transform.cells,
-            transform.cells.shape[1] // system.precision.lanes,
-            transform.cell_strips,
-            *(
-                system.parameters,
-                system.sizes,
-                self._stage_mean,
-                self.jacobian,
-                self._rates_at_mean,
-            ),
-            split=transform.cell_split,
-        )
+        """Evaluate one slope at the stage, for the modes and for the mean."""
+        slope = self._slopes[index]
         known = (slope, slope[0].size, self._rates_at_mean, self.jacobian, self._mean_change)
         average = self._bind("mean_slope", *known, self._mean_rates, self._mean_slopes[index])
-        return [*transform.to_cells(self._stage), react, *transform.to_modes(slope), average]
+        return [*self._remainder, *self._transform.to_modes(slope), average]
 
     def _step_actions(self) -> list[Action]:
         shared = (*self._counts, self._table, *self._slopes, self._modes, self._stage)
