@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from refugia.errors import InputError
 from tests.simulation.support import (
     BAZYKIN,
     SINGLE,
@@ -15,6 +16,7 @@ from tests.simulation.support import (
     grid,
     integrate,
     pattern_error,
+    resolve,
     run,
 )
 
@@ -82,6 +84,16 @@ def test_uneven_diffusion_and_taxis_conserve_each_species():
     first, last = job.frames
     assert last[0].std() < first[0].std() / 2
     assert last.sum(axis=(1, 2)) == pytest.approx(first.sum(axis=(1, 2)), rel=1e-12)
+
+
+@pytest.mark.parametrize("movement", ["lap(K*u)", "div(u*grad(u - K))"])
+def test_the_gradient_of_a_parameter_is_refused_and_never_dropped(movement):
+    model = {"equations": f"du/dt = u*(K - u) + {movement}"}
+    options = {"grid": grid(8, 1, 1), "t_end": 1}
+    assert resolve(model, parameters={"K": "1 + t"}, **options).solver.method == "stencil"
+    with pytest.raises(InputError, match="dK/dt = 0") as refusal:
+        resolve(model, parameters={"K": "1 + x"}, **options)
+    assert refusal.value.field == "parameters.K"
 
 
 def test_nothing_crosses_a_strip_without_diffusion():

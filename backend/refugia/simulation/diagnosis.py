@@ -90,7 +90,7 @@ def final_cautions(
         message = (
             f"Diffusion varies in space through {', '.join(names)}. It is read in conservative "
             "form, div(D grad u), which keeps the population's total and evens out the density. "
-            "That differs from D lap(u) and from lap(D u), however the equation is written."
+            "That holds even where the equation is written as D*lap(u)."
         )
         cautions.append(Caution(code="conservative-form", message=message))
     if options.solver.method == "spectral" and problem.invaders:

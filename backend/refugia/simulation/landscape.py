@@ -66,6 +66,13 @@ class Landscape:
                 template = landscape._separate(parse_formula(value, _NAMES, path))
             else:
                 template = landscape._level(value)
+            if name in model.differentiated and template.has(*landscape.maps):
+                raise InputError(
+                    f"{name} stands inside grad(...) or lap(...), where a parameter cannot vary in "
+                    f"space. Write it outside, as in div({name}*grad(u)). If its gradient should "
+                    f"drive movement, make it a species with d{name}/dt = 0.",
+                    path,
+                )
             landscape.templates.append(template)
         return landscape
 

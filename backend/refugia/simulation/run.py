@@ -116,8 +116,8 @@ class _Run:
         return self._steady is not None and self._steady.reached
 
     def _frame(self, fields: NDArray[Any]) -> NDArray[Any]:
-        mask = self._problem.lattice.mask
-        return np.ascontiguousarray(fields if mask is None else np.where(mask, fields, 0))
+        """A copy, because integrators reuse their arrays and a host may write frames later."""
+        return np.where(self._problem.lattice.inside, fields, 0)
 
     def _observe(self, now: float, read: Callable[[], NDArray[Any]]) -> None:
         """Read the field only for an observer that is due, since that can cost a transform."""
