@@ -52,7 +52,9 @@ def main():
             work()
             seconds.append(clock() - start)
         median = statistics.median(seconds)
-        print(f"| {label} | {1e3 * median:,.1f} | {1e3 * min(seconds):,.1f} | {target} |", flush=True)
+        print(
+            f"| {label} | {1e3 * median:,.1f} | {1e3 * min(seconds):,.1f} | {target} |", flush=True
+        )
         return median
 
     print("| Case | Median, ms | Best, ms | Target (goal), ms |\n|---|---|---|---|")

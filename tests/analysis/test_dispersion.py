@@ -1,5 +1,7 @@
 """Regimes, bands and modes against eigenvalues on a dense grid of wavenumbers."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -19,8 +21,8 @@ def spectra(jacobian, diffusion, k=K):
     return np.linalg.eigvals(jacobian - (k**2)[:, None, None] * diffusion)
 
 
-def dense_regime(jacobian, diffusion):
-    values = spectra(jacobian, diffusion)
+def dense_regime(jacobian, diffusion, k=K):
+    values = spectra(jacobian, diffusion, k)
     growing = (values[0].real > 0).sum()
     if growing % 2:
         return "unstable"
@@ -42,30 +44,28 @@ def random_pair(rng, size):
             return jacobian, diffusion
 
 
-def patterned_pair(rng, size):
-    """Plain draws are seldom unstable at a finite wavenumber, so draw until one is."""
-    for _ in range(200 * (size > 1)):
+def pair_in(regime, rng, size):
+    """Some regimes are rare, so draw until a coarse grid shows the one that is wanted."""
+    while True:
         pair = random_pair(rng, size)
-        if (np.diff(spectra(*pair, K[::60]).real.max(axis=1) > 0, prepend=False)[1:]).sum() > 1:
+        if dense_regime(*pair, K[::50]) == regime:
             return pair
-    return random_pair(rng, size)
 
 
 @pytest.mark.parametrize("size", range(1, 8))
 def test_random_matrices_agree_with_a_dense_grid(size):
-    rng, seen = np.random.default_rng(size), set()
-    for draw in [random_pair, patterned_pair] * (30 if size < 4 else 10):
-        jacobian, diffusion = draw(rng, size)
+    rng = np.random.default_rng(size)
+    regimes = ["stable", "unstable", "turing", "hopf", "turing-hopf", "wave"]
+    for regime in regimes[: {1: 2, 2: 5}.get(size)] * (8 if size < 4 else 3):
+        jacobian, diffusion = pair_in(regime, rng, size)
         found = dispersion_of(jacobian, diffusion)
         growth = spectra(jacobian, diffusion).real.max(axis=1)
-        seen.add(found.regime)
         assert found.regime == dense_regime(jacobian, diffusion)
         assert found.growth_max >= growth.max() - 1e-10
         at_peak = spectra(jacobian, diffusion, np.array([found.k_max])).real.max()
         assert at_peak == pytest.approx(found.growth_max, abs=1e-9)
         inside = sum((low <= K) & (high > K) for low, high in found.bands)
         assert (inside == (growth > 0)).all()
-    assert seen >= {"stable", "unstable", *["turing"] * (size > 1), *["wave"] * (size == 3)}
 
 
 @pytest.mark.parametrize("size", [2, 3, 6])
@@ -87,7 +87,7 @@ def random_model(rng, size):
     """A food chain with mixed responses and taxis. `T`, `L` and `S` rescale time, space, prey."""
     responses = ["{u}", "{u}/(0.6 + {u})", "{u}^2/(0.4 + {u}^2)", "(1 - exp(-2*{u}))"]
     names = ["(S*u0)", *(f"u{i}" for i in range(1, size))]
-    eaten = [rng.choice(responses).format(u=a) + f"*{b}" for a, b in zip(names, names[1:], strict=False)]
+    eaten = [rng.choice(responses).format(u=a) + f"*{b}" for a, b in pairwise(names)]
     lines = []
     for i, name in enumerate(names):
         rate = f"{name}*(1 - {name})" if i == 0 else f"{eaten[i - 1]} - 0.02*{name} - 0.4*{name}^2"

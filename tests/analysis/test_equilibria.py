@@ -94,6 +94,15 @@ def test_a_function_that_vanishes_on_its_own():
     assert "too many" in result.completeness.message
 
 
+def test_a_triple_root_is_listed_once():
+    assert_states(solve(model_of(u="exp(u)*(2.7 - u)^3")).states, [[2.7]], rel=1e-6)
+
+
+def test_rounding_at_a_kink_makes_no_equilibrium():
+    eaten = "v*max(u - 0.05, 0)/(max(u - 0.05, 0) + 0.5*v)"
+    assert not positive(solve(model_of(u=f"-{eaten}", v=f"0.6*{eaten} - 0.3*v")))
+
+
 def test_a_pole_is_no_equilibrium():
     assert_states(solve(model_of(u="u*(u - 2)/(u - 1)")).states, [[0], [2]])
     assert_states(solve(model_of(u="(u - v)/(u + v - 2)", v="1 - v")).states, [])
@@ -132,7 +141,9 @@ def test_a_transcendental_model_against_a_scan(seed):
     assert_states(positive(solve(model, K=K, c=c, h=h, e=e)), expected)
 
 
-@pytest.mark.parametrize("name", ["bazykin-refuge", "ratio-dependent-refuge", "group-defense-refuge"])
+@pytest.mark.parametrize(
+    "name", ["bazykin-refuge", "ratio-dependent-refuge", "group-defense-refuge"]
+)
 def test_the_search_and_the_proof_agree(name):
     model, rng = load_model(name), np.random.default_rng(1)
     for _ in range(12):

@@ -50,12 +50,16 @@ def test_the_brusselators_curves_and_turing_hopf_point(log, n, extra):
     assert result.x == pytest.approx((np.geomspace if log else np.linspace)(0.3, 3, n))
 
 
-@pytest.mark.parametrize("threshold", PAPERS["thresholds"], ids=lambda t: f"{t['vary']}{t['value']}")
+@pytest.mark.parametrize(
+    "threshold", PAPERS["thresholds"], ids=lambda t: f"{t['vary']}{t['value']}"
+)
 def test_the_curves_pass_through_the_papers_thresholds(threshold):
     model = load_model(threshold["model"])
     other = model.parameters[1]
     y = axis(other.name, other.default, 1.01 * other.default, 2)
-    result = compute_map(model, axis(threshold["vary"], *threshold["range"]), y, threshold["parameters"])
+    result = compute_map(
+        model, axis(threshold["vary"], *threshold["range"]), y, threshold["parameters"]
+    )
     x, y = np.concatenate(curves(result, threshold["kind"]), axis=1)
     assert x[y == other.default] == pytest.approx([threshold["value"]], rel=1e-9)
 
@@ -68,6 +72,15 @@ def test_three_species_have_turing_wave_and_hopf_curves():
         expected = case["recomputed"][name]
         ((x, y),) = curves(result, expected["kind"])
         assert x[y == 1.08] == pytest.approx([expected["value"]], rel=1e-8)
+
+
+def test_rounding_draws_no_curve_where_a_species_vanishes():
+    case = CASES["extended-brusselator"]
+    model = parse_model(case["equations"])
+    result = compute_map(model, axis("a", -1, 1, 2), axis("Dw", 0.5, 1, 9), case["parameters"])
+    ((supply, _),) = curves(result, "existence")
+    assert supply == pytest.approx(0, abs=1e-6)
+    assert not curves(result, "fold")
 
 
 def test_a_fold_bounds_the_region_of_coexistence():
@@ -175,6 +188,26 @@ def test_another_line_of_equilibria_is_not_called_absent():
     model = parse_model("du/dt = u*(K - u - v) + lap(u)\ndv/dt = r*v*(K - u - v) + lap(v)")
     result = compute_map(model, axis("K", 1, 2, 4), axis("r", 1, 2, 4))
     assert (result.fractions, codes(result)) == ({"undefined": 1}, ["line-of-equilibria"])
+
+
+def test_a_centre_is_not_passed_off_as_stable():
+    model = parse_model("du/dt = a*u - u*v + lap(u)\ndv/dt = u*v - b*v + 9*lap(v)")
+    assert codes(compute_map(model, axis("a", 1, 2), axis("b", 1, 2))) == ["marginal"]
+
+
+def test_a_sliver_between_a_fold_and_an_extinction_is_found():
+    model = parse_model(
+        "du/dt = u*(1 - u) - u*v/(b + u^2) + lap(u)\ndv/dt = u*v/(b + u^2) - d*v + lap(v)"
+    )
+    result = compute_map(model, axis("b", 0.01, 9, 83, True), axis("d", 0.03, 9, 79, True))
+    b, d = np.meshgrid(result.x, result.y)
+    gap = np.emath.sqrt(1 - 4 * b * d * d)
+    expected = sum((gap.imag == 0) & (1 + sign * gap.real < 2 * d) for sign in (-1, 1))
+    assert (np.array(result.equilibrium_count) == expected).all()
+    b, d = np.concatenate(curves(result, "fold"), axis=1)
+    assert 4 * b * d * d == pytest.approx(1, rel=1e-7)
+    b, d = np.concatenate(curves(result, "existence"), axis=1)
+    assert d * (1 + b) == pytest.approx(1, rel=1e-7)
 
 
 def test_a_map_can_be_cancelled():

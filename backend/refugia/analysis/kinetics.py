@@ -182,7 +182,8 @@ class Kinetics:
             power.base
             for entry in entries
             for power in entry.atoms(sympy.Pow)
-            if power.exp.is_negative and power.base.free_symbols.isdisjoint(self.model.state_symbols)
+            if power.exp.is_negative
+            and power.base.free_symbols.isdisjoint(self.model.state_symbols)
         }
         return Compiled(self.model, sorted(found, key=sympy.default_sort_key), (len(found),))
 

@@ -15,6 +15,8 @@ from refugia.analysis.regimes import NEUTRAL, Counts, FastestModes, Flags, Insta
 from refugia.schema import Array
 
 _MOST_CLIMBS = 40
+_STILL = 1e-30
+"""A species that diffuses this much more slowly than another does not diffuse."""
 _FAR = 1e5
 """How far past the slowest diffusion's wavenumber squared a mode stands for infinite k."""
 
@@ -39,7 +41,9 @@ def _diffusivities(diffusion: Array) -> Spectrum:
     if np.triu(diffusion, 1).any() and np.tril(diffusion, -1).any():
         values = np.linalg.eigvals(diffusion).astype(np.complex128)
         return np.asarray(values * (np.abs(values) > 1e-14 * rate_scale(diffusion)[:, None]))
-    return np.diagonal(diffusion, axis1=1, axis2=2).astype(np.complex128)
+    own = np.diagonal(diffusion, axis1=1, axis2=2)
+    moves = np.abs(own) > _STILL * np.abs(own).max(axis=1, keepdims=True)
+    return np.asarray(own * moves, dtype=np.complex128)
 
 
 def well_posed(diffusion: Array) -> Flags:
@@ -77,7 +81,7 @@ def _roots(constant: Array, slope: Array, typical: Array) -> Spectrum:
     except np.linalg.LinAlgError:
         quotient = np.linalg.pinv(shifted) @ slope
     with np.errstate(all="ignore"):
-        return np.asarray(shift[:, None] + 1 / eigenvalues(quotient))
+        return np.asarray(shift[:, None] + 1 / eigenvalues(np.asarray(quotient, dtype=np.float64)))
 
 
 def _closest_gap(roots: Spectrum) -> Array:
@@ -176,7 +180,8 @@ class Pencil:
         ).sum(axis=1)
         rise = np.diff(counts, axis=1, prepend=growing[:, None]) * (counts >= 0)
         # A neutral eigenvalue that diffusion lifts has changed no sign, but it grows.
-        return Instabilities(growing, (rise & 1).any(axis=1), (rise >= 2).any(axis=1))
+        stationary, oscillatory = np.asarray(np.any([rise & 1 > 0, rise >= 2], axis=2))
+        return Instabilities(growing, stationary, oscillatory)
 
     def fastest(self) -> FastestModes:
         """Climb to the global maximum: cut the curve at the best level so far, try each piece."""

@@ -113,7 +113,7 @@ def curve_reach(chosen: Equilibrium) -> float:
     if edges or chosen.k_max:
         return 3 * max([*edges, chosen.k_max or 0])
     family = Pencil(np.array([chosen.jacobian]), np.array([chosen.diffusion]))
-    return 2 * float(family.q_low[0] * family.q_high[0]) ** 0.25
+    return 2 * math.sqrt(math.sqrt(family.q_low[0] * family.q_high[0]))
 
 
 def curve_points(equilibria: Sequence[Equilibrium]) -> Array:

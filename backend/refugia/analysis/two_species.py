@@ -81,11 +81,11 @@ class Invariants:
 
     def leading(self, q: Array | float) -> tuple[Array, Array]:
         """The growth rate and frequency of the leading eigenvalue."""
-        half = (self.trace - q * self.spread) / 2
-        product = (self.curvature * q - self.coupling) * q + self.determinant
-        gap = half * half - product
-        root = np.sqrt(np.abs(gap))
         with np.errstate(all="ignore"):
+            half = (self.trace - q * self.spread) / 2
+            product = (self.curvature * q - self.coupling) * q + self.determinant
+            gap = half * half - product
+            root = np.sqrt(np.abs(gap))
             real = np.where(half < 0, product / (half - root), half + root)
         turning = gap < 0
         return np.where(turning, half, real), np.where(turning, root, 0.0)

@@ -58,13 +58,14 @@ def _solve_exactly(
             states += solve_face(exact.rates, exact.orders, face, budget)
         except Undecided:
             undecided.append(face)
+            budget.give_up_proof()
     return [np.array(state) for state in states], undecided
 
 
 def _order(item: tuple[Array, bool]) -> tuple[float, ...]:
     # Rounded first, so that a species that is equal in two states does not order them by noise.
     state = item[0].tolist()
-    return (np.count_nonzero(state), *(float(f"{value:.9e}") for value in state), *state)
+    return (len(state) - state.count(0), *(float(f"{value:.9e}") for value in state), *state)
 
 
 def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | None) -> Equilibria:

@@ -9,8 +9,9 @@ import math
 import threading
 from collections.abc import Iterable, Sequence
 from itertools import product
+from typing import cast
 
-from flint import arb, ctx, fmpq_mpoly, fmpq_poly
+from flint import acb, arb, ctx, fmpq_mpoly, fmpq_poly
 
 from refugia.analysis.equilibria.rational import Budget, Quotient, Undecided, bits, without
 
@@ -18,6 +19,7 @@ Root = dict[int, arb]
 """An enclosure of each unknown."""
 
 _MOST_PRECISION = 8000
+_WIDEST_SPREAD = 400
 _precision_lock = threading.Lock()
 """FLINT's precision is one setting for the whole process."""
 
@@ -48,14 +50,21 @@ def _satisfies(system: Iterable[fmpq_mpoly], root: Root) -> bool:
     return all(_value(polynomial, root).contains(0) for polynomial in system)
 
 
-def _positive_roots(polynomial: fmpq_mpoly, unknown: int) -> list[arb]:
+def _positive_roots(polynomial: fmpq_mpoly, unknown: int, budget: Budget) -> list[arb]:
     """Of an irreducible polynomial in one unknown."""
     coefficients = {int(degrees[unknown]): value for degrees, value in polynomial.to_dict().items()}
     dense = fmpq_poly([coefficients.get(i, 0) for i in range(max(coefficients) + 1)])
     if dense.degree() == 1:
         return [arb(-dense[0] / dense[1])]
+    whole = dense.numer()
+    lengths = [int(value).bit_length() for value in whole.coeffs() if value]
+    # Isolating roots takes long when their sizes differ by very many orders of magnitude.
+    budget.spend(dense.degree() ** 2, max(lengths) - min(lengths), dense.degree())
+    if max(lengths) - min(lengths) > _WIDEST_SPREAD:
+        raise Undecided
     # FLINT gives each real root an imaginary part of exactly zero.
-    roots = [root.real for root, _ in dense.numer().complex_roots() if root.imag.is_zero()]
+    found = cast("list[tuple[acb, int]]", whole.complex_roots())
+    roots = [root.real for root, _ in found if root.imag.is_zero()]
     if any(root.contains(0) for root in roots):
         raise Undecided
     return [root for root in roots if root > 0]
@@ -103,6 +112,7 @@ class _Solver:
         choices = []
         for polynomial in fresh:
             if not polynomial.is_zero():
+                self._budget.spend(2 * len(polynomial), 0, 0)
                 choices.append(_useful_factors(polynomial))
                 if not choices[-1]:
                     return []
@@ -126,7 +136,8 @@ class _Solver:
         if len(unknowns) == 1:
             # Different irreducible polynomials share no root.
             (last,) = unknowns
-            return [] if system[1:] else [{last: x} for x in _positive_roots(system[0], last)]
+            values = [] if system[1:] else _positive_roots(system[0], last, self._budget)
+            return [{last: value} for value in values]
         degrees = [polynomial.degrees() for polynomial in system]
         options = [
             (own[x], sum(other[x] for other in degrees) * len(system[i]), x, i)
@@ -149,11 +160,10 @@ class _Solver:
             return partial
         roots, projected = [], None
         for root in partial:
-            values = _from_linear(holding, unknown, root)
-            if values is None:
-                if projected is None:
-                    projected = [r[unknown] for r in self._eliminate(system, unknowns, unknown)]
-                values = projected
+            direct = _from_linear(holding, unknown, root)
+            if direct is None and projected is None:
+                projected = [r[unknown] for r in self._eliminate(system, unknowns, unknown)]
+            values = (projected or []) if direct is None else direct
             self._budget.spend(len(values) * sum(map(len, holding)), 0, 0)
             extended = ({**root, unknown: value} for value in values)
             roots += [candidate for candidate in extended if _satisfies(holding, candidate)]
@@ -166,6 +176,7 @@ def solve_face(
     """Every equilibrium with just these species present. Raises `Undecided` if it cannot tell."""
     absent = [i for i, present in enumerate(face) if not present]
     unknowns = [i for i, present in enumerate(face) if present]
+    budget.spend(sum(len(above) + len(below) for above, below in rates) / 8, 0, 0)
     restricted = [without(rate, absent) for rate in rates] if absent else rates
     numerators = [above for above, _ in restricted]
     precision = 192 + 4 * max(map(bits, numerators))

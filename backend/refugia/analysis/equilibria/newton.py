@@ -42,7 +42,9 @@ def take(parameters: Values, chosen: Counts | Flags | slice) -> list[float | Arr
 
 def distance(first: Array, second: Array) -> Array:
     """The largest relative difference in any species."""
-    return np.asarray((np.abs(first - second) / (np.maximum(first, second) + 1e-300)).max(axis=0))
+    with np.errstate(all="ignore"):
+        gaps = np.abs(first - second) / (np.maximum(first, second) + 1e-300)
+    return np.asarray(gaps.max(axis=0))
 
 
 def residual(kinetics: Kinetics, states: Array, parameters: Values) -> Array:

@@ -36,10 +36,14 @@ class Budget:
 
     def spend(self, terms: float, bits: float, degree: int) -> None:
         """Pay in advance for a polynomial of this size."""
-        cost = terms * (bits + 64) + 2000
+        cost = terms * (bits + 64) + 1000
         if degree > MOST_DEGREE or cost > min(self._left, _LARGEST_STEP):
             raise Undecided
         self._left -= cost
+
+    def give_up_proof(self) -> None:
+        """With one face undecided there is no proof to pay for, so keep enough for easy faces."""
+        self._left = min(self._left, _LARGEST_STEP)
 
 
 def bits(polynomial: fmpq_mpoly) -> int:

@@ -26,7 +26,7 @@ BOX = (1e-9, 1e9)
 
 MOST_LISTED = 200
 _STARTS = 384
-_WORK = 4e6
+_WORK = 2e6
 """Starts times operations in one Newton step, over all faces."""
 _ITERATIONS = 40
 _TWIN_ROUNDS = 4
@@ -88,7 +88,7 @@ def _on_continuum(kinetics: Kinetics, states: Array, parameters: Array) -> Flags
 
 
 def _distinct(states: Array) -> Array:
-    kept = []
+    kept: list[Array] = []
     while states.shape[1] and len(kept) < MOST_LISTED:
         kept.append(states[:, 0])
         states = states[:, distance(states, states[:, :1]) > SAME]
@@ -153,6 +153,17 @@ def _with_twins(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
     return roots
 
 
+def _merged(kinetics: Kinetics, roots: Array, parameters: Array) -> Array:
+    """Rounding smears a multiple root. Two are one if the state between them is a root as well."""
+    first, second = np.nonzero(np.triu(distance(roots[..., None], roots[:, None]) < 1e-3, 1))
+    if not len(first):
+        return roots
+    errors = residual(kinetics, roots, parameters)
+    between = residual(kinetics, 0.382 * roots[:, first] + 0.618 * roots[:, second], parameters)
+    same = between <= 2 * np.maximum(errors[first], errors[second]) + 1e-16
+    return np.delete(roots, np.where(errors[first] > errors[second], first, second)[same], axis=1)
+
+
 def search(
     kinetics: Kinetics, parameters: Array, faces: Sequence[Face], near: Array | None = None
 ) -> list[tuple[Array, bool]]:
@@ -166,7 +177,8 @@ def search(
         return []
     count = min(_STARTS, max(2, budget // len(hopeful)))
     groups = [
-        _starts_on(kinetics, face, parameters, _STARTS if all(face) else count) for face in hopeful
+        _starts_on(kinetics, face, parameters, count * 8 if all(face) else count)
+        for face in hopeful
     ]
     roots = _converge(kinetics, np.concatenate(groups, axis=1), parameters)
 
@@ -182,6 +194,6 @@ def search(
     flat = _on_continuum(kinetics, roots, parameters)
     lines = {tuple(state > ABSENT): state for state in roots[:, flat].T[::-1]}
     points = _with_twins(kinetics, roots[:, ~flat], parameters)
-    points = points[:, ~_on_continuum(kinetics, points, parameters)]
+    points = _merged(kinetics, points[:, ~_on_continuum(kinetics, points, parameters)], parameters)
     found = [(state, False) for state in lines.values()] + [(state, True) for state in points.T]
     return [(np.where(state > ABSENT, state, 0.0), isolated) for state, isolated in found]

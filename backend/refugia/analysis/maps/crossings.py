@@ -10,10 +10,10 @@ from typing import get_args
 import numpy as np
 
 from refugia.analysis.equilibria.newton import distance
-from refugia.analysis.maps.layers import GROWING_PAIR, SADDLE, STATIONARY, UNSOUND
+from refugia.analysis.maps.layers import GROWING_PAIR, SADDLE, STATIONARY
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import CurveKind
-from refugia.analysis.maps.walkers import LOST, Walkers, advance, visit
+from refugia.analysis.maps.walkers import FADED, LOST, Walkers, advance, visit
 from refugia.analysis.regimes import Counts, Flags
 from refugia.schema import Array, Progress
 
@@ -43,7 +43,7 @@ def _kinds(before: Counts, after: Counts) -> Counts:
     changed = before ^ after
     rules = [
         (after == LOST, EXISTENCE),
-        ((before == UNSOUND) | (after == UNSOUND) | (changed == 0), -1),
+        ((before < 0) | (after < 0) | (changed == 0), -1),
         (changed & SADDLE > 0, FOLD),
         (changed >= GROWING_PAIR, HOPF),
         (changed & STATIONARY > 0, TURING),
@@ -64,10 +64,10 @@ def _lines(count: Counts, signatures: Counts, region: Counts, width: int) -> Cou
     return np.concatenate(found, axis=1)
 
 
-def _is_fading(walkers: Walkers, states: Array, nodes: Counts) -> Flags:
-    """Whether some species has changed a hundredfold since the start of the line."""
+def _is_fading(walkers: Walkers, states: Array, nodes: Counts, factor: float = 100) -> Flags:
+    """Whether some species has changed by this factor since the start of the line."""
     start = states[:, :, nodes[0, walkers.line]]
-    return np.asarray(~(distance(start, walkers.state[:, None]) < 0.99).any(axis=0))
+    return np.asarray(~(distance(start, walkers.state[:, None]) < 1 - 1 / factor).any(axis=0))
 
 
 def _merge_twins(kinds: Counts, found: Walkers) -> None:
@@ -109,13 +109,17 @@ def find_crossings(
             break
         moved, after, _ = visit(plane, walkers.state, beyond)
         after[distance(moved, walkers.state) > _JUMP + _is_fading(walkers, states, nodes)] = LOST
+        after[_is_fading(walkers, states, nodes, 1e4) & (after != LOST)] = FADED
         events.append(walkers)
         kinds.append(_kinds(walkers.signature, after))
         onward = (after != LOST) & (beyond != walkers.goal).any(axis=0)
         walkers = Walkers(walkers.line, beyond, walkers.goal, moved, after).only(onward)
     kind = np.concatenate(kinds)
     found = Walkers(
-        *(np.concatenate([vars(event)[name] for event in events], axis=-1) for name in vars(walkers))
+        *(
+            np.concatenate([vars(event)[name] for event in events], axis=-1)
+            for name in vars(walkers)
+        )
     )
     # An equilibrium that ends with its densities intact has met its twin. One that starts at its
     # very end cannot show that, and there a fold is known by the even number that goes.
@@ -124,4 +128,6 @@ def find_crossings(
     kind[(kind == EXISTENCE) & (paired | travelled) & ~_is_fading(found, states, nodes)] = FOLD
     _merge_twins(kind, found)
     found = found.only(kind >= 0)
-    return Crossings(kind[kind >= 0], nodes[:, found.line], found.place, found.state, found.signature)
+    return Crossings(
+        kind[kind >= 0], nodes[:, found.line], found.place, found.state, found.signature
+    )

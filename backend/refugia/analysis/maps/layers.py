@@ -57,7 +57,10 @@ def _linearised(plane: Plane, states: Array, values: Values) -> tuple[Family, Fl
 
 
 def signatures_and_margins(plane: Plane, states: Array, values: Values) -> tuple[Counts, Array]:
-    """Each equilibrium's signature, and numbers `[margin, point]` that vanish where it changes."""
+    """Each equilibrium's signature, and numbers `[margin, point]` that vanish where it changes.
+
+    The margins end with the densities, and then their inverses.
+    """
     family, smooth, posed = _linearised(plane, states, values)
     margins = np.concatenate([family.margins(), states, 1 / states])
     return _signatures(family.instabilities(), smooth & posed), margins

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.kinetics import kinetics_of
@@ -67,7 +68,7 @@ def _regions(plane: Plane, x: Array, y: Array) -> tuple[Counts, list[Caution]]:
 
 
 def _rows(values: Array, known: Flags, width: int) -> list[list[float | None]]:
-    grid = values
+    grid: NDArray[Any] = values
     if not known.all():
         grid = np.empty(len(values), dtype=object)
         grid[known] = values[known]
@@ -110,7 +111,9 @@ def compute_map(
     fractions = {MAP_REGIMES[code]: float(shares[code]) for code in np.flatnonzero(shares)}
     coexisting = float((count > 1).mean())
     undefined = float(((codes == UNDEFINED) & (region >= 0)).mean())
+    marginal = float(((codes == 0) & (layers.growth > -1e-14)).mean())
     for code, applies, share in (
+        ("marginal", marginal > 0.25 and plane.solver is plane.kinetics, marginal),
         ("no-positive-equilibrium", "none" in fractions and not count.any(), 0),
         ("coexisting-equilibria", coexisting > 0, coexisting),
         ("too-many-equilibria", count.max() >= MOST_COEXISTING, 0),

@@ -102,7 +102,9 @@ def _search_around(sheets: Sheets, nodes: Counts, *, thorough: bool) -> Counts:
     values = sheets.parameters(nodes[which])
     starts = starts_around(sheets.plane.solver, roots, values, thorough=thorough)
     slots, pairs = np.nonzero(np.arange(1, sheets.states.shape[1])[:, None] < sheets.count[nodes])
-    between = (sheets.states[:, slots, nodes[pairs]] + sheets.states[:, slots + 1, nodes[pairs]]) / 2
+    between = (
+        sheets.states[:, slots, nodes[pairs]] + sheets.states[:, slots + 1, nodes[pairs]]
+    ) / 2
     which = np.concatenate([np.repeat(which, starts.shape[1] // len(which)), pairs])
     return sheets.attempt(nodes[which], np.concatenate([starts, between], axis=1), 10)
 
@@ -111,7 +113,8 @@ def _neighbours(sheets: Sheets, nodes: Counts) -> Counts:
     """`[node, 8]`. On the border of the grid, some repeat."""
     width, height = len(sheets.x), len(sheets.y)
     rows, columns = np.divmod(nodes[:, None], width)
-    return (rows + _AROUND[0]).clip(0, height - 1) * width + (columns + _AROUND[1]).clip(0, width - 1)
+    rows, columns = (rows + _AROUND[0]).clip(0, height - 1), columns + _AROUND[1]
+    return np.asarray(rows * width + columns.clip(0, width - 1))
 
 
 def _at_a_brink(sheets: Sheets, nodes: Counts) -> Counts:
@@ -162,7 +165,9 @@ def _brackets(coarse: Counts, count: int) -> tuple[Counts, Counts, Array]:
     return low, np.minimum(low + 1, len(coarse) - 1), place - low
 
 
-def _refine(sheets: Sheets, coarse: Sheets, columns: Counts, rows: Counts, tick: Progress) -> Counts:
+def _refine(
+    sheets: Sheets, coarse: Sheets, columns: Counts, rows: Counts, tick: Progress
+) -> Counts:
     """Fill a grid from a coarser one. Returns the nodes near an edge of some sheet."""
     width, size = len(sheets.x), len(sheets.states)
     left, right, across = _brackets(columns, width)

@@ -16,6 +16,8 @@ from refugia.schema import Array, Progress
 
 LOST = -2
 """The signature of an equilibrium that has ceased to exist."""
+FADED = -3
+"""That of one so near its end that rounding decides its stability. Only the end then counts."""
 
 _ACCURACY = 1e-10
 """Of a change of signature, relative to the parameter's value."""
@@ -23,6 +25,7 @@ _END_ACCURACY = 2e-9
 """Where a species vanishes, rounding blurs its density sooner."""
 _FLOOR = 1e-2
 """A value smaller than this share of its line is located as well as one of that size."""
+_PROBE = 1e-5
 _MOST_PASSES = 120
 
 
@@ -46,6 +49,10 @@ def visit(plane: Plane, states: Array, places: Array) -> tuple[Array, Counts, Ar
     moved, alive = track(plane.solver, states, values, 16)
     signatures, margins = signatures_and_margins(plane, np.where(alive, moved, states), values)
     return moved, np.where(alive, signatures, LOST), np.where(alive, margins, np.nan)
+
+
+def _differ(held: Counts, met: Counts) -> Flags:
+    return np.where(held == FADED, met == LOST, met != held)
 
 
 class _Brackets:
@@ -80,7 +87,19 @@ class _Brackets:
         # An equilibrium cannot be followed to its end in one leap.
         doubt = np.maximum(doubt, 0.01 * (zero - low) * self.ends[rows])
         guesses = np.clip([zero - doubt, zero + doubt], low, high)
-        return np.where(wanted < 2, guesses, low + width * np.array([[1 / 3], [2 / 3]]))
+        thirds = low + width * np.array([[1 / 3], [2 / 3]])
+        return np.asarray(np.where(wanted < 2, guesses, thirds))
+
+    def starts(self, rows: Counts, trials: Array, states: Array) -> Array:
+        """`[species, 2, row]`: towards an end, a falling density or its inverse is about linear."""
+        (first, second), size = self.shares[:, rows], len(states)
+        before, after = self.margins[:, -2 * size :, None][..., rows]
+        with np.errstate(all="ignore"):
+            ahead = after + (after - before) * (trials - second) / (second - first)
+            falling = (after < before)[:size] == (second > first)
+            guesses = np.where(falling, ahead[:size], 1 / ahead[size:])
+        usable = self.ends[rows] & ((guesses > 0) & (guesses < np.inf)).all(axis=0)
+        return np.where(usable, guesses, states[:, None])
 
     def remember(self, rows: Counts, shares: Array, margins: Array) -> None:
         self.shares[0, rows], self.shares[1, rows] = self.shares[1, rows], shares
@@ -91,13 +110,18 @@ class _Brackets:
 def advance(plane: Plane, walkers: Walkers, tick: Progress) -> tuple[Walkers, Array]:
     """The walkers that meet a change, moved up to it, and for each a place just past it."""
     _, arriving, far = visit(plane, walkers.state, walkers.goal)
-    meets = arriving != walkers.signature
+    meets = _differ(walkers.signature, arriving)
     walkers = walkers.only(meets)
     if not meets.any():
         return walkers, walkers.goal
     origin, span = walkers.place, walkers.goal - walkers.place
     near = signatures_and_margins(plane, walkers.state, plane.parameters(*origin))[1]
     brackets = _Brackets(near, far[:, meets], arriving[meets] == LOST)
+    if len(rows := np.flatnonzero(brackets.ends)):
+        # With no margins at the far end, a short step back gives their slopes.
+        behind = (origin - _PROBE * span)[:, rows]
+        brackets.shares[0, rows] = -_PROBE
+        brackets.margins[0][:, rows] = visit(plane, walkers.state[:, rows], behind)[2]
     # Only one coordinate moves. This is its starting value, in lengths of the line.
     offset = (origin * (span != 0)).sum(axis=0) / span.sum(axis=0)
     for _ in range(_MOST_PASSES):
@@ -110,14 +134,15 @@ def advance(plane: Plane, walkers: Walkers, tick: Progress) -> tuple[Walkers, Ar
             break
         trials = brackets.trials(rows, tolerance[rows])
         places = origin[:, None, rows] + span[:, None, rows] * trials
-        found = visit(plane, np.tile(walkers.state[:, rows], 2), places.reshape(2, -1))
+        starts = brackets.starts(rows, trials, walkers.state[:, rows])
+        found = visit(plane, starts.reshape(len(starts), -1), places.reshape(2, -1))
         unchanged = np.ones(len(rows), dtype=np.bool_)
         for half, shares in enumerate(trials):
             part = slice(half * len(rows), (half + 1) * len(rows))
-            states, signatures, margins = (values[..., part] for values in found)
+            states, signatures, margins = found[0][:, part], found[1][part], found[2][:, part]
             alive = signatures != LOST
             brackets.remember(rows[alive], shares[alive], margins[:, alive])
-            stopped = unchanged & (signatures != walkers.signature[rows])
+            stopped = unchanged & _differ(walkers.signature[rows], signatures)
             unchanged &= ~stopped
             brackets.high[rows[stopped]] = shares[stopped]
             brackets.ends[rows[stopped]] = ~alive[stopped]

@@ -28,6 +28,8 @@ _CAUTIONS = {
     "and one side of it may have no ecological meaning.",
     "undefined-cells": "In {share} of the map the diffusion matrix is ill-posed, or the model has "
     "no finite value or derivative. Those cells are marked undefined.",
+    "marginal": "In {share} of the map no mode grows, but one does not decay either. Those cells "
+    "are marked stable, though linear analysis cannot decide. Follow trajectories there.",
     "conserved-total": "The kinetics conserve a total, so the equilibria form a line or surface. "
     "The map holds {totals}, and the regime may differ at other totals.",
     "line-of-equilibria": "The positive equilibria form a line or surface, and the map has no "
