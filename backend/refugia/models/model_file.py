@@ -1,28 +1,21 @@
 """The TOML file that holds a model with its meanings, ranges, source and presets."""
 
-import codecs
 import json
 import re
-import tomllib
 from dataclasses import replace
 from typing import Any, Literal
 
 import tomlkit
 from pydantic import Field, field_validator
 
-from refugia.errors import InputError, LimitError, Place
-from refugia.models.bounds import MAX_FILE_BYTES
+from refugia.errors import InputError
 from refugia.models.model import Model, Parameter
 from refugia.models.parser import parse_model
+from refugia.models.toml_text import file_text, read_toml
 from refugia.schema import Schema
 from refugia.validation import validate
 
 FORMAT = 1
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class Citation(Schema):
@@ -149,54 +142,9 @@ def _merged(written: Parameter, described: Parameter, path: str) -> Parameter:
     return described.model_copy(update={"default": default})
 
 
-def _decoded(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data.startswith(b"\0") else "utf-16-le"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        # A code page is not guessed: the byte of a Greek α is á in a Western one.
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"Line {line} is not Unicode text. Save the file with the encoding UTF-8.",
-            "file",
-            Place(line),
-        ) from None
-
-
-def _toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text.lstrip("\ufeff")))
-    except RecursionError:
-        raise LimitError("The file nests too deeply to be a model. Flatten it.", "file") from None
-    except ValueError as error:
-        at = re.search(r"line (\d+), column (\d+)", str(error))
-        raise InputError(
-            f"The file is not valid TOML: {str(error)[:200]}. Correct it there. Equations in LaTeX "
-            "go between three single quotes, which keep backslashes.",
-            "file",
-            Place(int(at[1]), int(at[2])) if at else None,
-        ) from None
-
-
 def read_model_file(text: str | bytes) -> ModelFile:
     """Read and check a model's TOML file."""
-    if len(text) > MAX_FILE_BYTES:
-        raise LimitError(f"A model's file may have {MAX_FILE_BYTES:,} bytes. Shorten it.", "file")
-    source = text if isinstance(text, str) else _decoded(text)
-    # The TOML reader's memory grows with the square of the parts in a dotted key.
-    if re.search(r"(?m)^[^=\n.]*(?:\.[^=\n.]*){200}", source):
-        raise LimitError("The file nests too deeply to be a model. Flatten it.", "file")
-    data = _toml(source)
-    version = data.get("format")
-    if type(version) is int and version > FORMAT:
-        raise InputError(
-            f"This file has a newer format than {FORMAT}. Upgrade Refugia to read it.", "format"
-        )
-    if type(version) is not int or version != FORMAT:
-        raise InputError(f"A model's file starts with the line 'format = {FORMAT}'.", "format")
-    file = validate(ModelFile, data)
+    file = validate(ModelFile, read_toml(file_text(text, "model"), "model", FORMAT))
     if re.search("[\b\f]|\t(?:au|heta|imes)|\r(?:ho|ight)|\n(?:abla)", file.equations):
         raise InputError(
             "TOML took the backslashes of LaTeX for escapes. Put the equations between three "
