@@ -1,5 +1,6 @@
 """Logging in, tokens, invitations and share links."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from urllib.parse import parse_qs, urlsplit
 
@@ -11,6 +12,7 @@ from refugia.store.columns import utc_now
 from refugia.store.group_tables import credentials, invitations, login_attempts, shares, users
 from refugia.store.users import add_user
 from tests.support.jobs import small_simulation
+from tests.support.server import Server
 from tests.web.sites import ADDRESS, PASSWORD, id_of, ok, refused, submit, titles
 
 
@@ -240,3 +242,30 @@ def test_with_accounts_off_their_routes_say_so(client):
     for answer in (log_in(client), client.get("/account"), client.get("/admin/users")):
         assert "REFUGIA_ACCOUNTS" in refused(answer, 404)["detail"]
     ok(client.get("/admin/status"))
+
+
+def test_requests_that_race_use_an_invitation_once_and_give_one_star(group):
+    admin = group.member("root", admin=True)
+    job, token = submit(admin), ok(admin.post("/admin/invitations"))["token"]
+
+    def join(name):
+        form = {"token": token, "name": name, "password": PASSWORD}
+        return group.client().post("/join", json=form).status_code
+
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(join, "ab")) == [200, 422]
+        assert set(pool.map(lambda _: ok(admin.put(f"{job}/star"))["stars"], range(6))) == {1}
+
+
+def test_revoking_a_link_ends_its_open_stream_on_a_real_server(tmp_path):
+    with Server(tmp_path, workers=0, REFUGIA_ACCOUNTS="on") as server:
+        server.cli("user", "add", "ana", check=True)
+        token = server.cli("token", "create", "ana", check=True).stdout.split()[-1]
+        ana, client = {"Authorization": f"Bearer {token}"}, server.client
+        job = f"/jobs/{server.submit(small_simulation(), **ana)['id']}"
+        link = ok(client.post(f"{job}/shares", headers=ana))
+        with client.stream("GET", f"{job}/events", params={"share": link["token"]}) as stream:
+            lines = stream.iter_lines()
+            assert '"queued"' in next(lines)
+            ok(client.delete(f"{job}/shares/{link['id']}", headers=ana))
+            assert not any(lines)

@@ -30,7 +30,8 @@ def test_a_mistake_in_equations_has_its_place(client, path):
     text = {"equations": "a = 1\ndu/dt = a - frob(u)"}
     bodies = {"/analysis": {"model": text}, "/jobs": {"kind": "simulation", "model": text}}
     (error,) = refused(client.post(path, json=bodies.get(path, text)), 422)["errors"]
-    assert error["field"].endswith("equations") and (error["line"], error["column"]) == (2, 13)
+    assert error["field"] == ("model.equations" if path in bodies else "equations")
+    assert (error["line"], error["column"]) == (2, 13)
     assert all(item["builtin"] for item in ok(client.get("/models"))["items"])
 
 

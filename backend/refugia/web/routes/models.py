@@ -6,7 +6,7 @@ from fastapi import Depends, UploadFile
 from pydantic import Field, field_validator
 from starlette.responses import Response
 
-from refugia.errors import unknown_name
+from refugia.errors import InputError, unknown_name
 from refugia.jobs.request import ModelText
 from refugia.models import (
     ModelDescription,
@@ -110,7 +110,12 @@ OwnModel = Annotated[Document, Depends(_own)]
 
 def _shown(source: str | ModelFile, ownership: Ownership | None = None) -> Model:
     ownership = ownership or Ownership(builtin=False, author=None, can_edit=False)
-    return Model(**vars(describe_model(source)), **vars(ownership))
+    try:
+        return Model(**vars(describe_model(source)), **vars(ownership))
+    except InputError as error:
+        # In these routes' bodies, the equations are not inside a `model`.
+        error.field = error.field.removeprefix("model.")
+        raise
 
 
 def _save(
