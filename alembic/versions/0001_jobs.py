@@ -6,6 +6,19 @@ from alembic import op
 revision = "0001"
 down_revision = None
 
+_FILTERED = (
+    "listed",
+    "preview",
+    "deleted_at",
+    "private",
+    "owner_id",
+    "kind",
+    "status",
+    "model_id",
+    "pattern_kind",
+    "created_at",
+)
+
 
 def upgrade() -> None:
     op.create_table(
@@ -61,6 +74,9 @@ def upgrade() -> None:
     op.create_index(
         "ix_jobs_queue", "jobs", ["phase", "owner_id", "priority", "parent_id"], unique=False
     )
+    op.create_index("ix_jobs_by_age", "jobs", ["number", *_FILTERED])
+    op.create_index("ix_jobs_by_title", "jobs", ["title_key", "number", *_FILTERED])
+    op.create_index("ix_jobs_by_stars", "jobs", ["stars", "number", *_FILTERED])
     op.create_table(
         "turns",
         sa.Column("member", sa.Text(), nullable=False),

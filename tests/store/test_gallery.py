@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import func, select, update
 
 from refugia.errors import InputError
-from refugia.store import tables
+from refugia.store import gallery, tables
 from refugia.store.endings import empty_bin, move_to_bin, purge_previews, restore_from_bin
 from refugia.store.gallery import JobQuery, ParameterRange, search_jobs
 from refugia.store.jobs import children_of, edit_job, get_job
@@ -18,7 +18,9 @@ def titles(database, **query):
     return "".join(job.title[0] for job in search_jobs(database, JobQuery(**query)).items)
 
 
-def test_each_filter(database):
+@pytest.mark.parametrize("few", [0, 1000], ids=["tested job by job", "listed outright"])
+def test_each_filter(database, monkeypatch, few):
+    monkeypatch.setattr(gallery, "_FEW_MATCHES", few)
     add_finished(
         database, "spots", title="A Räuber", tags=["Lake Erie"], model_id="x", parameters={"m": 0.1}
     )
@@ -50,6 +52,7 @@ def test_each_filter(database):
         ({"parameters": [ParameterRange("m", 0.2), ParameterRange("d", None, 5)]}, "B"),
     ]:
         assert titles(database, **query) == expected, query
+        assert titles(database, sort="title", **query) == expected[::-1], query
     edit_job(database, second.id, notes="doubtful")
     assert (titles(database, text="sure"), titles(database, text="doubt")) == ("", "B")
 
@@ -61,7 +64,7 @@ def test_pages_neither_repeat_nor_skip_while_jobs_arrive(database):
     for sort, expected in {
         "newest": [6, 5, 4, 3, 2, 1, 0],
         "oldest": [0, 1, 2, 3, 4, 5, 6],
-        "title": [4, 1, 6, 5, 2, 0, 3],
+        "title": [1, 4, 0, 2, 5, 6, 3],
         "stars": [6, 4, 2, 0, 5, 3, 1],
     }.items():
         query, seen = JobQuery(sort=sort, limit=3), []

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, exists, or_, select, tuple_
 
 from refugia.errors import InputError
+from refugia.store.columns import storable
 from refugia.store.database import Database
 from refugia.store.jobs import JOB_COLUMNS, Job, folded, job_from
 from refugia.store.tables import job_parameters, jobs
@@ -19,7 +20,7 @@ JobSet = Select[Any]
 """A query for one column of job ids, such as a member's stars or a collection."""
 
 _MOST_WORDS = 12
-_FEW_MATCHES = 5000
+_FEW_MATCHES = 1000
 _LEADING_COLUMN = {"title": jobs.c.title_key, "stars": jobs.c.stars}
 
 
@@ -79,26 +80,50 @@ def _filters(query: JobQuery) -> Iterator[ColumnElement[bool]]:
         yield jobs.c.created_at >= query.after
     if query.before is not None:
         yield jobs.c.created_at < query.before
-    for tag in set(query.tags):
-        yield jobs.c.tag_text.contains(f"\n{folded(tag)}\n", autoescape=True)
-    for word in set(folded(query.text).split()):
-        yield jobs.c.search_text.contains(word, autoescape=True)
     for ids in query.within:
         yield jobs.c.id.in_(ids)
 
 
-def _in_range(connection: Connection, wanted: ParameterRange) -> ColumnElement[bool]:
+def _few(connection: Connection, numbers: Select[Any]) -> list[ColumnElement[bool]] | None:
+    """A filter that lists the matches outright, if they are few.
+
+    Where they are many, it is quicker to test job after job until the page is full.
+    """
+    found = connection.scalars(numbers.limit(_FEW_MATCHES)).all()
+    return [jobs.c.number.in_(found)] if len(found) < _FEW_MATCHES else None
+
+
+def _text_filters(connection: Connection, query: JobQuery) -> list[ColumnElement[bool]]:
+    wanted = [
+        *((jobs.c.tag_text, f"\n{folded(tag)}\n") for tag in set(query.tags)),
+        *((jobs.c.search_text, word) for word in set(folded(query.text).split())),
+    ]
+    tests = [column.contains(text, autoescape=True) for column, text in wanted]
+    # In any order but that of their numbers, reading every row would be slow.
+    if tests and query.sort in _LEADING_COLUMN:
+        return _few(connection, select(jobs.c.number).where(*tests)) or tests
+    return tests
+
+
+def _in_range(wanted: ParameterRange) -> Select[Any]:
     rows = job_parameters.alias()
     matches = select(rows.c.job_number).where(rows.c.name == wanted.name)
     if wanted.low is not None:
         matches = matches.where(rows.c.value >= wanted.low)
     if wanted.high is not None:
         matches = matches.where(rows.c.value <= wanted.high)
-    # Few matches are quickest to list outright, and many to look up job by job.
-    count = select(func.count()).select_from(matches.limit(_FEW_MATCHES).subquery())
-    if connection.execute(count).scalar_one() < _FEW_MATCHES:
-        return jobs.c.number.in_(matches)
-    return exists(matches.where(rows.c.job_number == jobs.c.number))
+    return matches
+
+
+def _range_filters(connection: Connection, query: JobQuery) -> list[ColumnElement[bool]]:
+    def holds(matches: Select[Any], number: ColumnElement[Any]) -> ColumnElement[bool]:
+        return exists(matches.where(matches.selected_columns[0] == number))
+
+    if not query.parameters:
+        return []
+    first, *rest = ranges = [_in_range(wanted) for wanted in query.parameters]
+    in_all = first.where(*(holds(other, first.selected_columns[0]) for other in rest))
+    return _few(connection, in_all) or [holds(matches, jobs.c.number) for matches in ranges]
 
 
 def _write_cursor(sort: Sort, number: int, leading: str | int) -> str:
@@ -115,14 +140,13 @@ def _after_cursor(sort: Sort, cursor: str) -> ColumnElement[bool]:
         raise InputError(
             "This cursor is not from a list with this sort. Start again without it.", "cursor"
         )
+    if sort == "title":
+        return tuple_(jobs.c.title_key, jobs.c.number) > (storable(str(leading)), number)
+    if sort == "stars":
+        return tuple_(jobs.c.stars, jobs.c.number) < (leading, number)
     beyond: ColumnElement[bool] = (
         jobs.c.number > number if sort == "oldest" else jobs.c.number < number
     )
-    if sort == "title":
-        title = str(leading)
-        return or_(jobs.c.title_key > title, and_(jobs.c.title_key == title, beyond))
-    if sort == "stars":
-        return or_(jobs.c.stars < leading, and_(jobs.c.stars == leading, beyond))
     return beyond
 
 
@@ -131,7 +155,7 @@ def _order(sort: Sort) -> list[ColumnElement[Any]]:
     orders: dict[Sort, list[ColumnElement[Any]]] = {
         "newest": [newest],
         "oldest": [jobs.c.number],
-        "title": [jobs.c.title_key, newest],
+        "title": [jobs.c.title_key, jobs.c.number],
         "stars": [jobs.c.stars.desc(), newest],
     }
     return orders[sort]
@@ -147,7 +171,7 @@ def search_jobs(database: Database, query: JobQuery) -> JobPage:
     order = _order(query.sort)
     leading = _LEADING_COLUMN.get(query.sort, jobs.c.number)
     with database.read() as connection:
-        conditions += [_in_range(connection, wanted) for wanted in query.parameters]
+        conditions += _text_filters(connection, query) + _range_filters(connection, query)
         # Only the keys are sorted, and whole rows are read for the one page.
         page = select(jobs.c.number).where(*conditions).order_by(*order).limit(query.limit + 1)
         numbers = connection.scalars(page).all()

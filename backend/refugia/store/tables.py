@@ -65,6 +65,22 @@ jobs = Table(
 )
 Index("ix_jobs_queue", jobs.c.phase, jobs.c.owner_id, jobs.c.priority, jobs.c.parent_id)
 Index("ix_jobs_preview", jobs.c.preview, jobs.c.created_at)
+# One index for each of the gallery's sorts. It holds the filters too, so no row need be read.
+_FILTERED = (
+    "listed",
+    "preview",
+    "deleted_at",
+    "private",
+    "owner_id",
+    "kind",
+    "status",
+    "model_id",
+    "pattern_kind",
+    "created_at",
+)
+Index("ix_jobs_by_age", *(jobs.c[name] for name in ("number", *_FILTERED)))
+Index("ix_jobs_by_title", *(jobs.c[name] for name in ("title_key", "number", *_FILTERED)))
+Index("ix_jobs_by_stars", *(jobs.c[name] for name in ("stars", "number", *_FILTERED)))
 
 job_parameters = Table(
     "job_parameters",
