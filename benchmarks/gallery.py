@@ -12,12 +12,12 @@ from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from sqlalchemy import insert
+from sqlalchemy import insert, literal, select
 
 from refugia.models import catalog, load_model
+from refugia.store import credentials, users
 from refugia.store.database import Database
 from refugia.store.jobs import text_columns
-from refugia.store.migrations import migrate
 from refugia.store.tables import job_parameters, jobs
 from tests.support.outside import Postgres
 from tests.support.server import Server
@@ -26,7 +26,7 @@ MEMBERS = ("m0", "m1", "m2")
 PATTERNS = ("uniform", "spots", "spots-stripes", "stripes", "labyrinth", "holes")
 WORDS = [f"{stem}{n}" for stem in ("refuge", "prey", "front", "patch", "lake") for n in range(200)]
 FIRST_DAY = datetime(2020, 1, 1, tzinfo=UTC)
-REPEATS = 9
+REPEATS = 5
 PAGES = {
     "Newest": "",
     "Model, kind and pattern": "model=bazykin-refuge&kind=simulation&pattern=spots",
@@ -76,20 +76,22 @@ def invented_job(number, model_id, owner_id, draw):
 def fill(database, count):
     """The rows that the gallery searches. Frames and results lie in tables that it never reads."""
     draw = random.Random(1)
-    names = {model_id: load_model(model_id).parameter_names for model_id in catalog()}
     with database.read() as connection:
         owners = connection.exec_driver_sql("SELECT id FROM users").scalars().all()
-    for start in range(1, count + 1, 5000):
-        numbers = range(start, min(start + 5000, count + 1))
-        rows = [invented_job(n, draw.choice([*names]), draw.choice(owners), draw) for n in numbers]
-        values = [
-            {"job_number": row["number"], "name": name, "value": draw.random()}
-            for row in rows
-            for name in names[row["model_id"]]
+    for start in range(1, count + 1, 2000):
+        numbers = range(start, min(start + 2000, count + 1))
+        rows = [
+            invented_job(n, draw.choice([*catalog()]), draw.choice(owners), draw) for n in numbers
         ]
         with database.write() as connection:
             connection.execute(insert(jobs), rows)
-            connection.execute(insert(job_parameters), values)
+    for model_id in catalog():
+        for name in load_model(model_id).parameter_names:
+            # Values spread evenly from 0 to 1, differently for each parameter.
+            value = jobs.c.number * draw.randrange(10**5, 10**6) % 100_003 / 100_003.0
+            values = select(jobs.c.number, literal(name), value).where(jobs.c.model_id == model_id)
+            with database.write() as connection:
+                connection.execute(insert(job_parameters).from_select(job_parameters.c, values))
     if database.file is None:
         with database.read() as connection:  # As autovacuum does within a minute.
             connection.exec_driver_sql("VACUUM ANALYZE")
@@ -107,10 +109,8 @@ def milliseconds(client, query):
 def measure(url, folder, count):
     server = Server(folder, workers=0, REFUGIA_DATABASE_URL=url, REFUGIA_ACCOUNTS="on")
     with closing(Database(url)) as database, server:
-        migrate(database)
-        for name in MEMBERS:
-            server.cli("user", "add", name, input="", check=True)
-        token = server.cli("token", "create", MEMBERS[0], check=True).stdout.split()[-1]
+        members = [users.add_user(database, name, False, None) for name in MEMBERS]
+        _, token = credentials.issue(database, members[0].id, "token", "benchmark")
         server.client.headers["Authorization"] = f"Bearer {token}"
         fill(database, count)
         middle = server.client.get("/jobs?before=2022-01-01").json()["next"]
