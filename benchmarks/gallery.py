@@ -22,6 +22,7 @@ from refugia.store.tables import job_parameters, jobs
 from tests.support.outside import Postgres
 from tests.support.server import Server
 
+MODELS = ("bazykin-refuge", "ratio-dependent-refuge", "group-defense-refuge")
 MEMBERS = ("m0", "m1", "m2")
 PATTERNS = ("uniform", "spots", "spots-stripes", "stripes", "labyrinth", "holes")
 WORDS = [f"{stem}{n}" for stem in ("refuge", "prey", "front", "patch", "lake") for n in range(200)]
@@ -80,12 +81,10 @@ def fill(database, count):
         owners = connection.exec_driver_sql("SELECT id FROM users").scalars().all()
     for start in range(1, count + 1, 2000):
         numbers = range(start, min(start + 2000, count + 1))
-        rows = [
-            invented_job(n, draw.choice([*catalog()]), draw.choice(owners), draw) for n in numbers
-        ]
+        rows = [invented_job(n, draw.choice(MODELS), draw.choice(owners), draw) for n in numbers]
         with database.write() as connection:
             connection.execute(insert(jobs), rows)
-    for model_id in catalog():
+    for model_id in MODELS:
         for name in load_model(model_id).parameter_names:
             # Values spread evenly from 0 to 1, differently for each parameter.
             value = jobs.c.number * draw.randrange(10**5, 10**6) % 100_003 / 100_003.0

@@ -24,6 +24,7 @@ from refugia.store.endings import cancel_job
 from refugia.store.jobs import children_of, get_job
 from refugia.store.outputs import StoredFrames, frame_times, request_of, result_of, thumbnail_of
 from refugia.store.workers import announce
+from refugia_worker.warm_up import WarmUp
 from tests.support.jobs import slow_simulation, small_simulation
 from tests.support.processes import eventually
 from tests.support.records import add, claim
@@ -193,3 +194,11 @@ def test_a_full_disk_fails_the_job_and_harms_nothing(migrated_sqlite, tmp_path):
 def test_a_repeated_submission_draws_no_second_seed(lab):
     request = {key: value for key, value in small_simulation().items() if key != "initial"}
     assert len({lab.submit(request, idempotency_key="once").id for _ in "12"}) == 1
+
+
+def test_every_warm_up_job_runs(caplog):
+    warm_up = WarmUp(wanted=True)
+    for _ in range(4):
+        eventually(warm_up.step, "a turn to compile")
+    assert not warm_up.step()
+    assert caplog.text == ""

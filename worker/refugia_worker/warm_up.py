@@ -6,8 +6,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from refugia.jobs.local import run_locally
-from refugia.models import catalog
 from refugia.models.codegen import kernel_directory
+
+_PAPERS_MODELS = ("bazykin-refuge", "ratio-dependent-refuge", "group-defense-refuge")
 
 logger = logging.getLogger(__name__)
 
@@ -20,7 +21,7 @@ def _small_requests() -> list[dict[str, Any]]:
     simulation = {"kind": "simulation", "grid": {"nx": 32, "ny": 32}, "t_end": 20}
     return [
         {"kind": "map", "model": "bazykin-refuge", **axes},
-        *({**simulation, "model": model_id} for model_id in catalog()),
+        *({**simulation, "model": model_id} for model_id in _PAPERS_MODELS),
     ]
 
 
