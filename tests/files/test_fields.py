@@ -40,7 +40,11 @@ FILES = {
         encoding: TEXTS["title"].encode(encoding)
         for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
-    "xlsx": xlsx(Sheet=[["Prey"], [], [None, 0.25, "-1,5", 3], [None, *GRID[1]]], Empty=[]),
+    "xlsx": xlsx(
+        Sheet=[["# Saved: 2025-05-01"], ["Prey"], [], [None, 0.25, "-1,5", 3], [None, *GRID[1]]],
+        Empty=[],
+        Notes=[["Read me"]],
+    ),
     "npy": npy(GRID),
     "fortran npy": npy(np.asfortranarray(GRID.astype(">f8"))),
     "npz": npz(u=GRID, x=np.arange(3), dx=0.5),

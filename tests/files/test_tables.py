@@ -16,6 +16,7 @@ TABLES = {
     ),
     "code page": "Étude\nm\talpha\td_2 (m²/s)\n20%\t0,3\t40\n25%\t0,001\t7".encode("cp1252"),
     "settings above": b"Run,3\nSeed,1,\nm,alpha,d2\n0.2,0.3,40\n0.25,1e-3,7\n",
+    "units": b"m,alpha,d2\n-,[kg],m2/day\n0.2,0.3,40\n0.25,1e-3,7\n",
     "savetxt": b"# m alpha d2\n0.2 0.3 40\n0.25 1e-3 7\n",
     "pandas": b',m,alpha,d2,note\n0,0.2,0.3,40,"low, wet"\n1,0.25,1e-3,7,\n',
     "xlsx": xlsx(

@@ -89,7 +89,7 @@ def test_a_dimensional_form_agrees_with_its_scaled_form(model_id, scaling):
     ("model_id", "reference_id", "parameters"),
     [
         ("rosenzweig-macarthur", "garvie-holling2", {}),
-        ("keller-segel", "keller-segel", {"c": 4}),
+        ("keller-segel", "keller-segel", {"c": 4, "a": 0.1}),
         ("klausmeier", "klausmeier", {"m": 0.5, "a": 1.002, "d": 7.2}),
         ("brusselator", "brusselator-amplitude", {"a": 2, "b": 3.7, "d2": (2 / 0.9) ** 2}),
     ],

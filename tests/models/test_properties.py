@@ -146,10 +146,10 @@ def test_the_typeset_equations_are_the_model(text):
     assert_shown_as_understood(text)
 
 
-PIECES = r"""u v uv a e t x pi d1 _ _t _x _xx u_yy du/dt ' ∂ ∇ Δ ² ₁ ⁻ α − · ( ) [ ] { } | + -
-* / ^ ** .* . , ; =
-0 1 2 0.5 1e99 lap( div( grad( del2( exp( log( sqrt( max( abs( step( tan( f( f(u)= @ % ...
-\frac \left \right \\ & \partial \dot \mathrm{e} \begin{cases} $ < (1) and""".split()  # noqa: SIM905
+WORDS = r"""u v uv a e t x pi d1 _ _t _x _xx u_yy du/dt ' ∂ ∇ Δ ² ₁ ⁻ α − · ( ) [ ] { } |
++ - * / ^ ** .* . , ; = 0 1 2 0.5 1e99 lap( div( grad( del2( exp( log( sqrt( max( abs( step(
+tan( f( f(u)= @ % ... \frac \left \right \\ & \partial \dot \mathrm{e} \begin{cases} $ < (1) and"""
+PIECES = WORDS.split()
 
 
 def assert_model_or_placed_error(text):

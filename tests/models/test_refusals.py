@@ -139,6 +139,8 @@ EXCESSES = {
     "exponentials": "exp(exp(exp(100)))",
     "hidden power": "exp(1e9*log(12*u))",
     "functions": "tanh(" * 20 + "u/(1+u)" + ")" * 20,
+    "hard signs": "sinh(sinh((a + b + sqrt(u))^20))",
+    "long derivative": "lap(" + "*".join(f"(u+{n})" for n in range(500)) + ")",
     "switches": "+".join(f"max(u,{n})" for n in range(100)),
     "large": "1e999999999*u",
     "small": "1e-999*u",
@@ -165,3 +167,12 @@ def test_powers_that_exact_arithmetic_would_never_finish(text):
         assert parse_model("du/dt = " + text).species == ("u",)
     except LimitError as error:
         assert "Numbers must lie" in error.message
+
+
+def test_a_dense_web_of_twelve_species_is_within_the_limits():
+    lines = [
+        f"w{i}' = r{i}*w{i}*(1 - w{i}/K{i}) + lap((d + b*w{(i + 1) % 12})*w{i})"
+        + "".join(f" - a{j}*w{i}*w{j}/(1 + h*w{j} + c*w{i}^2)" for j in range(12))
+        for i in range(12)
+    ]
+    assert len(parse_model("\n".join(lines)).species) == 12

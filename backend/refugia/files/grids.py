@@ -41,7 +41,8 @@ def _check_widths(sheet: Sheet, rows: Sequence[Row]) -> int:
             raise sheet.fault(
                 row,
                 None,
-                f"has {len(row.cells)} values, and other rows have {width}. Fill in what is "
+                f"has {len(row.cells)} value{'s' * (len(row.cells) > 1)}, and other rows have {width}. "
+                "Fill in what is "
                 "missing, or remove what is not part of the grid.",
             )
     return width

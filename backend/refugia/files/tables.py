@@ -18,6 +18,13 @@ _MOST_TITLE_ROWS = 50
 _UNIT = re.compile(r"(.*?\S) ?[(\[]([^()\[\]]*)[)\]]")
 
 
+def _holds_units(row: Row) -> bool:
+    """Whether the row under the header is like `-`, `[m]`, `1/day`. Percent would change values."""
+    cells = [str(cell) for cell in row.cells if cell != ""]
+    marked = any(re.fullmatch(r"[(\[].*[)\]]|.*/.*", it) and is_label(it) for it in cells)
+    return marked and not any(is_number(cell) or "%" in cell for cell in cells)
+
+
 def _sheet(upload: Upload) -> Sheet:
     if upload.format == "text":
         return read_text(upload)
@@ -101,6 +108,8 @@ def read_table(
         upload.notes.append(f"The text above row {sheet.rows[index].number} was skipped.")
     found = [*sheet.comments, *sheet.rows] if index is None else sheet.rows[index:]
     header, *rows = sheet.drop_margin([row for row in found if row.filled])
+    if rows and _holds_units(rows[0]):
+        upload.notes.append(f"Row {rows.pop(0).number} was skipped as units. None was converted.")
     if not rows:
         raise sheet.fault(header, None, "is the header, and no values follow it. Add some.")
     upload.limits.check("max_sweep_points", len(rows), "rows", "file")

@@ -8,7 +8,7 @@ from typing import Any
 
 import openpyxl
 
-from refugia.files.sheet import Cell, Row, Sheet
+from refugia.files.sheet import Cell, Row, Sheet, is_number
 from refugia.files.upload import Upload, choose, damage_reported, refusal
 
 _MOST_ROWS = 2**20
@@ -56,7 +56,7 @@ def read_workbook(upload: Upload) -> list[Sheet]:
                 upload.check_cells([cells])
                 if number > _MOST_ROWS:
                     raise refusal("The workbook has more rows than Excel allows. Save it again.")
-                if values:
+                if values and not str(values[0]).startswith("# "):
                     rows.append(Row(number, [_cell(value) for value in values]))
             sheets.append(Sheet(rows, page.title, upload.options.decimal))
     filled = [sheet for sheet in sheets if sheet.rows]
@@ -65,4 +65,6 @@ def read_workbook(upload: Upload) -> list[Sheet]:
             "The workbook holds no values. If it holds formulas, open it in a spreadsheet and "
             "save it, so that they are worked out."
         )
-    return filled
+    # A sheet of notes beside the data is no second candidate.
+    numeric = [it for it in filled if any(any(map(is_number, row.cells)) for row in it.rows)]
+    return numeric or filled

@@ -12,6 +12,8 @@ MAX_FUNCTION_NESTING = 6
 """Functions and fractional powers within one another. SymPy's cost multiplies with each."""
 MAX_SWITCHES = 40
 """Uses of abs, min, max, step and comparisons, which are the slowest to build."""
+MAX_CALLS = 400_000
+"""Python calls that SymPy may make for one text."""
 MAX_SPECIES = 12
 MAX_PARAMETERS = 200
 MAX_DIGITS = 40

@@ -96,7 +96,8 @@ def _parse(text: str, names: tuple[str, ...]) -> sympy.Expr:
     check_brackets(tokens)
     vocabulary = Vocabulary(list(FORMULA_FUNCTIONS), [*map(canonical_name, names), "pi"], times=())
     tree = parse_expression(text, classify_words(text, join_decimal_commas(tokens), vocabulary))
-    return require_finite(_Formula(names).plain(tree), tree)
+    formula = _Formula(names)
+    return require_finite(formula.effort.spend(lambda: formula.plain(tree), tree), tree)
 
 
 def parse_formula(text: str, names: Sequence[str], field: str = "") -> sympy.Expr:

@@ -6,6 +6,7 @@ import sympy
 
 from refugia.models import arithmetic
 from refugia.models.bounds import MAX_DEPTH, MAX_SYMBOLS
+from refugia.models.effort import Effort
 from refugia.models.syntax.faults import Excess, Fault
 from refugia.models.syntax.grammar import Node
 from refugia.models.terms import Terms
@@ -18,6 +19,7 @@ class Arithmetic:
 
     def __init__(self) -> None:
         self.calls = arithmetic.Calls()
+        self.effort = Effort()
         self.steps = 0
         self._depth = 0
 

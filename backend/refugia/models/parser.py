@@ -30,6 +30,8 @@ def _doubt(name: str, species: Collection[str], names: Collection[str]) -> str:
     """What a name with no value may have been meant as."""
     if name in ("x", "y"):
         return f"If {name} is position, put a parameter here and give it a formula in x and y."
+    if name in ("Delta", "nabla"):
+        return "For the Laplacian, write lap(...)."
     if name == "e":
         return "For the exponential function, write exp(...)."
     if (raised := re.fullmatch(r"(.+)([2-4])", name)) and raised[1] in species:

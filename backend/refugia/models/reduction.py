@@ -1,6 +1,7 @@
 """Reduces parsed equations to reactions and a diffusion matrix."""
 
 from collections.abc import Mapping
+from functools import cached_property, partial
 
 import sympy
 
@@ -48,7 +49,8 @@ class Reduction(Arithmetic):
             if definition.arguments or names - constants or calls - set(FUNCTIONS):
                 self.helpers[name] = definition
             else:
-                self._add_parameter(name, float(self.plain(definition.body)), definition.body)
+                value = self.effort.spend(partial(self.plain, definition.body), definition.body)
+                self._add_parameter(name, float(value), definition.body)
 
     def _add_parameter(self, name: str, default: float | None, node: Node) -> None:
         if len(self.defaults) == MAX_PARAMETERS:
@@ -96,13 +98,9 @@ class Reduction(Arithmetic):
         self._arguments = outer
         return value
 
-    def is_euler(self, power: Node) -> bool:
-        """e^(-u) is an exponential, unless e is also a name of the model."""
-        base, exponent = power.children
-        if base.text != "e" or base.kind != "name" or "e" in (*self.species, *self._arguments):
-            return super().is_euler(power)
-        if all(node.kind != "name" for node in exponent.walk()):
-            return False
+    @cached_property
+    def _e_is_a_name(self) -> bool:
+        """Whether e has a value, or stands anywhere but under an exponent with names in it."""
         trees = [side for it in self.document.equations for side in (it.left, it.right)]
         trees += [it.body for it in self.document.definitions.values()]
         nodes = [node for tree in trees for node in tree.walk()]
@@ -113,7 +111,16 @@ class Reduction(Arithmetic):
             and any(it.kind == "name" for it in node.children[1].walk())
             for node in nodes
         )
-        if uses > bases or "e" in self.document.definitions:
+        return uses > bases or "e" in self.document.definitions
+
+    def is_euler(self, power: Node) -> bool:
+        """e^(-u) is an exponential, unless e is also a name of the model."""
+        base, exponent = power.children
+        if base.text != "e" or base.kind != "name" or "e" in (*self.species, *self._arguments):
+            return super().is_euler(power)
+        if all(node.kind != "name" for node in exponent.walk()):
+            return False
+        if self._e_is_a_name:
             raised = quote(self.text, exponent.bare)
             readings = f"exp({raised})", f"(e)^({raised}) for a power of your e"
             raise Fault(two_readings(quote(self.text, power), *readings), power)
@@ -174,6 +181,9 @@ class Reduction(Arithmetic):
 
     def reduce(self, equation: Equation) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         """The reaction of one species, and its row of the diffusion matrix."""
+        return self.effort.spend(partial(self._reduce, equation), equation.right)
+
+    def _reduce(self, equation: Equation) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         left, right = self.value(equation.left), self.value(equation.right)
         if "t" in right.operators:
             message = "A time derivative belongs on the left side. Put its equation in its place."

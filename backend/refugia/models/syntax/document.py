@@ -106,7 +106,7 @@ class _Outline:
         if species in self.equations:
             line = place_of(self.text, self.equations[species][0][0]).line
             raise Fault(
-                f"{species} already has an equation, on line {line}. Keep one, or rename a species.",
+                f"{species} already has an equation, on line {line}. Keep one, or rename one.",
                 rates[0],
             )
         if len(self.equations) == MAX_SPECIES:

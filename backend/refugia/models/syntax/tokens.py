@@ -76,9 +76,7 @@ _BRACED_SUBSCRIPT = re.compile(r"_ *\{((?:[^{}]|\{[^{}]*\})*)\}")
 _BARE_SUBSCRIPT = re.compile(
     r"_(\\(?:math|text)[a-z]*\{\w+\}|\\[A-Za-z]+|[0-9]+|xx|yy|zz|xy|tt|[A-Za-zΑ-ω])"
 )
-_COMMENT = re.compile(
-    r"(?ms:^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$)|(?<!\\)[%#].*|(?:\.\.\.|…).*\n*|(?<!\\)\\ *\n+"
-)
+_COMMENT = re.compile(r"(?<!\\)[%#].*|(?:\.\.\.|…).*\n*|(?<!\\)\\ *\n+")
 _PERCENTAGE = re.compile(r"= *([0-9.]+)(?:%| +% *$)", re.MULTILINE)
 _LATEX = re.compile(r"\\[A-Za-z]|\$|\\\\")
 _LAYOUT = re.compile(
@@ -111,6 +109,20 @@ def _simplified(character: str) -> str:
     return plain if len(plain) == 1 else character
 
 
+def _without_block_comments(text: str) -> str:
+    """Blank the lines from MATLAB's %{ to its %}, which may nest."""
+    lines = text.split("\n")
+    opened: list[int] = []
+    for index, line in enumerate(lines):
+        if line.strip() == "%{":
+            opened.append(index)
+        elif line.strip() == "%}" and opened:
+            start = opened.pop()
+            if not opened:
+                lines[start:index] = [" " * len(it) for it in lines[start:index]]
+    return "\n".join(lines)
+
+
 def _span(start: int, end: int) -> Token:
     return Token("", "", start, end)
 
@@ -126,7 +138,7 @@ class _Lexer:
         self.tokens: list[Token] = []
 
     def _blank_comments(self) -> None:
-        typed = self.text
+        typed = _without_block_comments(self.text)
         self.text = _COMMENT.sub(lambda match: " " * len(match[0]), typed)
         for match in _PERCENTAGE.finditer(typed):
             if self.text[match.start()] == "=":
