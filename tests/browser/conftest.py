@@ -30,24 +30,32 @@ def _is_refusal(message):
     return from_api and any(cause in message.text for cause in causes)
 
 
+def _new_context(chromium, base_url, **options):
+    context = chromium.new_context(base_url=base_url, **DESKTOP | options)
+    context.set_default_timeout(PATIENCE_MILLISECONDS)
+    return context
+
+
+def _watched_page(context, errors):
+    def note(message):
+        if message.type == "error" and not _is_refusal(message):
+            errors.append(f"{message.text} ({message.location.get('url')})")
+
+    page = context.new_page()
+    page.on("console", note)
+    page.on("pageerror", lambda error: errors.append(error.stack or error.message))
+    return page
+
+
 @pytest.fixture
 def open_page(chromium, request):
     """Opens a page in a fresh profile. The options are those of Playwright's `new_context`."""
     contexts, errors = [], []
 
-    def note(message):
-        if message.type == "error" and not _is_refusal(message):
-            errors.append(f"{message.text} ({message.location.get('url')})")
-
     def open_(base_url=None, **options):
         base_url = base_url or request.getfixturevalue("server").url
-        context = chromium.new_context(base_url=base_url, **DESKTOP | options)
-        context.set_default_timeout(PATIENCE_MILLISECONDS)
-        contexts.append(context)
-        page = context.new_page()
-        page.on("console", note)
-        page.on("pageerror", lambda error: errors.append(error.stack or error.message))
-        return page
+        contexts.append(_new_context(chromium, base_url, **options))
+        return _watched_page(contexts[-1], errors)
 
     yield open_
     for context in contexts:
@@ -55,6 +63,22 @@ def open_page(chromium, request):
     assert errors == []
 
 
+@pytest.fixture(scope="module")
+def window(chromium, server):
+    """A window that a blank tab keeps open. A new one costs more than most tests do."""
+    context = _new_context(chromium, server.url)
+    return context, context.new_cdp_session(context.new_page())
+
+
 @pytest.fixture
-def page(open_page):
-    return open_page()
+def page(window, server):
+    """A new tab on the shared server, with nothing stored from an earlier test."""
+    context, devtools = window
+    errors = []
+    yield _watched_page(context, errors)
+    for tab in context.pages[1:]:
+        tab.close()
+    context.set_offline(False)
+    stored = {"origin": server.url, "storageTypes": "cookies,local_storage,indexeddb"}
+    devtools.send("Storage.clearDataForOrigin", stored)
+    assert errors == []

@@ -1,11 +1,15 @@
 """Steps that the tests of the Explore page share."""
 
-import re
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from playwright.sync_api import expect
 
 SMALL_RUN = {"simulation.grid.nx": 12, "simulation.grid.ny": 8, "simulation.t_end": 5}
+NOTE_DESTINATION = """() => navigation.addEventListener("navigate", (event) => {
+    if (event.destination.sameDocument) return;
+    event.preventDefault();
+    document.body.dataset.destination = event.destination.url;
+})"""
 
 
 def explore(page, state=()):
@@ -45,18 +49,16 @@ def enter(page, values):
 
 
 def submit(page, server, action):
-    """Presses a button, and returns the job that the browser goes on to."""
-    page.route("**/jobs/*", _skip_job_page)
+    """Presses a button, and returns the job that the browser would go on to."""
+    page.evaluate(NOTE_DESTINATION)
     page.get_by_role("button", name=action, exact=True).click()
     refusal = page.locator(".form-errors:visible, .field-error:visible")
-    expect(page.get_by_text("The job's page").or_(refusal).first).to_be_visible()
+    expect(page.locator("body[data-destination]").or_(refusal).first).to_be_visible()
     assert refusal.all_inner_texts() == []
-    page.unroute("**/jobs/*", _skip_job_page)
-    return server.job(re.fullmatch(r".*/jobs/(\w+)", page.url)[1])
+    destination = page.locator("body").get_attribute("data-destination")
+    return server.job(destination.removeprefix(f"{server.url}/jobs/"))
 
 
-def _skip_job_page(route):
-    if route.request.is_navigation_request():
-        route.fulfill(content_type="text/html", body="<link rel=icon href=data:,>The job's page")
-    else:
-        route.fallback()
+def without_plots(page):
+    """Keeps Plotly's script out of the page: loading it takes most of a form test's time."""
+    page.add_init_script("HTMLHeadElement.prototype.append = () => {}")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from refugia.models import Recipe, read_model_file
 from tests.browser.checks import PHONE, assert_accessible, assert_fits_width
-from tests.browser.exploring import address_state, control, enter, error_at, unfold
+from tests.browser.exploring import address_state, control, enter, error_at, unfold, without_plots
 
 BRUSSELATOR = """∂u/∂t = α − (β + 1)u + u²v + ∇²u,
 ∂v/∂t = βu − u²v + d₂∇²v.
@@ -23,7 +23,9 @@ def test_pasted_equations_are_typeset_and_lead_on_to_the_analysis(page):
     expect(page.locator("#reading")).to_contain_text("Your equations appear here")
     box(page).fill(BRUSSELATOR)
     expect(page.locator("#reading math")).to_have_count(2)
-    expect(page.get_by_role("list", name="Species").get_by_role("listitem")).to_have_text(["u", "v"])
+    expect(page.get_by_role("list", name="Species").get_by_role("listitem")).to_have_text(
+        ["u", "v"]
+    )
     expect(page.get_by_role("row", name="β")).to_contain_text("no value")
     page.get_by_role("button", name="Add lines to fill in").click()
     page.keyboard.type("4")
@@ -48,6 +50,9 @@ def test_a_mistake_is_marked_where_it_is(page):
     box(page).fill("du/dt = u/3 + lap(u)")
     expect(page.locator("#reading math")).to_have_count(1)
     expect(error_at(page, "equations")).to_be_hidden()
+    expect(page.get_by_text("an earlier version")).to_be_hidden()
+    box(page).fill("du/dt = u/(3 + lap(u)")
+    expect(page.get_by_text("an earlier version")).to_be_visible()
 
 
 def test_the_builder_offers_every_part_and_writes_equations_to_edit(page, server):
@@ -65,6 +70,9 @@ def test_the_builder_offers_every_part_and_writes_equations_to_edit(page, server
     expect(control(page, "builder.growth")).to_be_disabled()
     page.get_by_role("button", name="Discard my edits").click()
     expect(box(page)).to_have_value(built)
+    without_plots(page)
+    page.get_by_role("button", name="Analyse and simulate").click()
+    expect(page.locator("#parameters")).to_contain_text("refuge")
 
 
 def test_a_model_is_copied_changed_downloaded_deleted_and_uploaded(page, server):

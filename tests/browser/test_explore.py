@@ -6,7 +6,15 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.checks import PHONE, assert_accessible, assert_fits_width
-from tests.browser.exploring import address_state, control, enter, error_at, explore, unfold
+from tests.browser.exploring import (
+    address_state,
+    control,
+    enter,
+    error_at,
+    explore,
+    unfold,
+    without_plots,
+)
 
 BISTABLE = "du/dt = u*(1 - u)*(u - a) + d*lap(u)\na = 0.25\nd = 1"
 
@@ -43,6 +51,7 @@ def test_the_first_visit_shows_a_model_its_analysis_its_map_and_its_pattern(page
 
 
 def test_a_slider_moves_by_keyboard_and_link_reload_and_back_restore_it(page):
+    without_plots(page)
     explore(page)
     page.get_by_role("slider", name="d₂").press("Home")
     expect(control(page, "p.d2")).to_have_value("1")
@@ -60,6 +69,7 @@ def test_a_slider_moves_by_keyboard_and_link_reload_and_back_restore_it(page):
 
 
 def test_a_slow_old_answer_never_replaces_a_newer_one(page):
+    without_plots(page)
     explore(page)
     held = []
 
@@ -103,6 +113,7 @@ def test_an_invalid_value_withdraws_the_answers_until_it_is_mended(page):
 
 
 def test_another_equilibrium_can_be_chosen(page):
+    without_plots(page)
     explore(page, {"equations": BISTABLE})
     expect(headline(page)).to_contain_text("Stable")
     page.get_by_role("row", name="0.25").get_by_role("radio").check()
@@ -125,6 +136,7 @@ def test_dispersion_curves_are_compared_and_a_domain_marks_its_modes(page):
 
 
 def test_choosing_a_model_or_an_example_replaces_the_values(page):
+    without_plots(page)
     explore(page, {"p.d1": 0.5})
     page.get_by_label("Example").select_option(label="Spots, with no refuge")
     expect(control(page, "p.m")).to_have_value("0")

@@ -3,9 +3,24 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.exploring import SMALL_RUN, control, enter, error_at, explore, submit, unfold
+from tests.browser.exploring import (
+    SMALL_RUN,
+    control,
+    enter,
+    error_at,
+    explore,
+    submit,
+    unfold,
+    without_plots,
+)
 
 FOLDS = ("Starting state", "Edges", "Habitat", "Noise", "Solver and frames", "Title, tags")
+
+
+@pytest.fixture
+def page(page):
+    without_plots(page)
+    return page
 
 
 def assert_runs_again_unchanged(page, server, job, action):
@@ -115,7 +130,7 @@ def test_every_option_of_a_simulation_reaches_the_request(page, server):
             {"seeds": [3, 4], "x": None, "points": None},
         ),
     ],
-    ids=lambda value: value if isinstance(value, str) and " " not in value else "",
+    ids=["refinement", "map", "thresholds", "trajectory", "sweep"],
 )
 def test_each_kind_of_job_has_a_form(page, server, tab, typed, action, expected):
     explore(page, {"p.gamma": 0.03})

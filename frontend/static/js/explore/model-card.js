@@ -1,5 +1,6 @@
 /** What a model is: its equations, its species and its source. */
 
+import { originKeys } from "../editor/origin.js";
 import { h } from "../lib/dom.js";
 import { equationsView, speciesList } from "../lib/models.js";
 
@@ -16,8 +17,10 @@ function citationLine({ authors, year, title, journal, publisher, note, doi }) {
   );
 }
 
-export function modelCard(model) {
-  const source = model.id ? { model: model.id } : { equations: model.equations };
+export function modelCard(state, model) {
+  const source = model.id
+    ? { model: model.id }
+    : { ...originKeys(state), equations: model.equations };
   const edit = { href: `/editor?${new URLSearchParams(source)}` };
   return [
     h(

@@ -45,7 +45,10 @@ async function runBriefly(request, signal) {
     if (progress > 0) timer ??= setTimeout(() => patience.abort(), PATIENCE_MILLISECONDS);
   };
   try {
-    return await runPreview(request, { signal: AbortSignal.any([signal, patience.signal]), onUpdate });
+    return await runPreview(request, {
+      signal: AbortSignal.any([signal, patience.signal]),
+      onUpdate,
+    });
   } catch (error) {
     throw patience.signal.aborted ? new ApiError(TOO_LARGE, 422) : error;
   } finally {
@@ -148,7 +151,8 @@ export function previewCard(bind, model, reference) {
     busy(flag) {
       card.busy(flag);
       thumbnail.classList.toggle("stale", flag);
-      if (flag && !shown) card.explain("Growing a pattern… The first run of a model takes longest.");
+      if (flag && !shown)
+        card.explain("Growing a pattern… The first run of a model takes longest.");
     },
   });
 

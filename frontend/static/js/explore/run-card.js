@@ -10,6 +10,7 @@ import { byId, h } from "../lib/dom.js";
 import { submitJob } from "../lib/jobs.js";
 import { tabs } from "../lib/tabs.js";
 
+const LEAVING_MILLISECONDS = 3000;
 const DETAILS = /^(title|notes|tags|private)\b/;
 
 function detailFields(bind) {
@@ -106,6 +107,8 @@ export function runCard(bind, model, reference) {
       throw placed(error, form, state, model);
     });
     location.assign(job.url);
+    // The form stays busy while the next page loads, so that a double click makes one job.
+    await new Promise((resolve) => setTimeout(resolve, LEAVING_MILLISECONDS));
   }
   onSubmit(element, run, byId("main"));
 

@@ -52,7 +52,10 @@ export function parseNumberList(text) {
     .filter(Boolean);
   if (items.length === 1 && !text.includes(";") && items[0].includes(",")) {
     const parts = items[0].split(",");
-    if (parts.length > 2 && parts.slice(0, -1).some((part, at) => /^0\d/.test(parts[at + 1]) || (at && part === "0"))) {
+    if (
+      parts.length > 2 &&
+      parts.slice(0, -1).some((part, at) => /^0\d/.test(parts[at + 1]) || (at && part === "0"))
+    ) {
       throw new NumberError("Put a space or a semicolon between the numbers.");
     }
     if (parts.length > 2 || items[0].includes(".")) return parts.map(parseNumber);

@@ -1,5 +1,7 @@
 /** Plotly, loaded on first use and themed like the page. */
 
+import { toast } from "./feedback.js";
+
 const LIGHT_SERIES = ["#0072b2", "#d55e00", "#009e73", "#b8578f", "#b97f00", "#3a9ad1", "#555555"];
 const DARK_SERIES = ["#56b4e9", "#f5873c", "#35c79f", "#e39ac4", "#f0c040", "#a6d8f5", "#c0c0c0"];
 const CONFIG = {
@@ -20,7 +22,9 @@ export function loadPlotly() {
     script.onload = () => resolve(window.Plotly);
     script.onerror = () => {
       library = undefined;
-      reject(new Error("The plotting library could not be loaded. Reload the page."));
+      const message = "The plotting library could not be loaded. Reload the page.";
+      toast(message, { tone: "error" });
+      reject(new Error(message));
     };
     document.head.append(script);
   });

@@ -1,7 +1,8 @@
 /** The editor: opens a model, reads its equations as they are typed, and leads on to Explore. */
 
 import { readerOver, readModelFile } from "../editor/annotations.js";
-import { BUILDING, builderCard, readRecipe } from "../editor/builder.js";
+import { BUILDING, builderCard } from "../editor/builder.js";
+import { loadOrigin, originKeys, originOf } from "../editor/origin.js";
 import { readingView } from "../editor/reading.js";
 import { saveCard } from "../editor/save-card.js";
 import { equationsArea } from "../editor/text-area.js";
@@ -10,7 +11,6 @@ import { api, whenOnline } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { empty, loading, notice, toast } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
-import { exploreUrl } from "../lib/links.js";
 import { loadModel, modelOptions } from "../lib/models.js";
 import { UrlState } from "../lib/url-state.js";
 
@@ -24,6 +24,7 @@ let storeCount = 0;
 const text = () => state.get("equations") || (base?.equations ?? "");
 const area = equationsArea(bind, () => base?.equations);
 const saving = saveCard(bind, { base: () => base, text, onStored });
+const exploreUrl = (values) => `/?${new URLSearchParams(values)}`;
 const complain = (...words) => fill(byId("problem"), words.length > 0 && notice("error", words));
 
 /** Opens something else. Back returns to what was typed, and so does the toast. */
@@ -57,26 +58,23 @@ const followText = follower({
   show(model) {
     const { species, parameters } = readModelFile(readerOver(state, base), base, model);
     area.clearError();
+    reading.classList.remove("outdated");
     fill(reading, readingView({ ...model, species_meanings: species, parameters }, addLines));
     saving.show(model);
   },
   fail(error) {
     area.showError(error);
-    fill(
-      reading,
-      empty("Not understood yet", "The message under the equations says what to change."),
-    );
+    // The last good reading stays, so that the page does not jump at every half-typed term.
+    if (reading.querySelector("math")) reading.classList.add("outdated");
+    else fill(reading, empty("Not understood yet", "The message under the equations says why."));
   },
   busy: (flag) => reading.setAttribute("aria-busy", String(flag)),
 });
 
 /** The opened model, with the names of the values that it has beside its equations. */
-async function loadBase({ id, recipe }, signal) {
-  if (!id && !recipe) return null;
-  const model = await (id
-    ? loadModel(id, { signal })
-    : api.post("/models/build", recipe, { signal }));
-  if (model.builtin) return model;
+async function loadBase(origin, signal) {
+  const model = await loadOrigin(origin, { signal });
+  if (!model || model.builtin) return model;
   const { missing } = await loadModel({ equations: model.equations }, { signal });
   return { ...model, valuesApart: missing };
 }
@@ -106,13 +104,13 @@ function refresh() {
   followText(blank ? null : { equations: text(), base });
   if (!blank) return;
   area.clearError();
+  reading.classList.remove("outdated");
   const advice = "Type or paste them, open a model to change, or build one from parts.";
   fill(reading, opening ? loading() : empty("Your equations appear here", advice));
 }
 
 function update() {
-  const recipe = state.get(BUILDING) ? readRecipe(state) : undefined;
-  followBase({ id: state.get("model"), recipe, storeCount });
+  followBase({ ...originOf(state), storeCount });
   refresh();
 }
 
@@ -145,11 +143,12 @@ async function upload({ target }) {
 async function goOn() {
   try {
     const model = await loadModel({ equations: text() });
-    if (base?.id && text() === base.equations) return location.assign(exploreUrl(base.id));
+    if (base?.id && text() === base.equations)
+      return location.assign(exploreUrl({ model: base.id }));
     const { parameters } = readModelFile(readerOver(state, base), base, model);
     const apart = parameters.filter((it) => model.missing.includes(it.name) && it.default !== null);
-    const values = Object.fromEntries(apart.map((it) => [it.name, it.default]));
-    location.assign(exploreUrl({ equations: text() }, values));
+    const values = Object.fromEntries(apart.map((it) => [`p.${it.name}`, it.default]));
+    location.assign(exploreUrl({ ...originKeys(state), equations: text(), ...values }));
   } catch (error) {
     area.showError(error);
     area.input.focus();

@@ -1,5 +1,6 @@
 /** The Explore page: picks the model that the address names, and keeps a workbench open on it. */
 
+import { labelledLike, loadOrigin, originOf } from "../editor/origin.js";
 import { stateFromJob } from "../explore/earlier-job.js";
 import { openWorkbench, presetChanges } from "../explore/workbench.js";
 import { api, whenOnline } from "../lib/api.js";
@@ -7,7 +8,6 @@ import { byId, fill, h } from "../lib/dom.js";
 import { empty, toast } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
 import { loadModel, modelOptions } from "../lib/models.js";
-import { loadPlotly } from "../lib/plot.js";
 import { UrlState } from "../lib/url-state.js";
 
 const FIRST_MODEL = "bazykin-refuge";
@@ -46,8 +46,15 @@ async function open(model, named) {
   workbench.update();
 }
 
+async function load(named, signal) {
+  const model = await loadModel(named, { signal });
+  if (model.id) return model;
+  // The origin lends only labels, so the equations open without it too.
+  return labelledLike(model, await loadOrigin(originOf(state), { signal }).catch(() => null));
+}
+
 const followModel = follower({
-  load: (named, signal) => loadModel(named, { signal }),
+  load,
   show: open,
   fail: (error) => showFailure("This model cannot be opened", error),
 });
@@ -79,9 +86,9 @@ picker.addEventListener("change", () => {
   state.reset({ model: picked, "preview.paused": state.get("preview.paused") });
 });
 byId("simulate").addEventListener("click", () => workbench?.simulate());
-const report = (error) => toast(error.message, { tone: "error" });
-listModels().catch(report);
-loadPlotly().catch(report);
+// Leaving the page cancelled its previews, so one that Back brings out of the cache starts afresh.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+listModels().catch((error) => toast(error.message, { tone: "error" }));
 
 try {
   if (state.get("from"))
