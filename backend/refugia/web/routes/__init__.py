@@ -15,6 +15,7 @@ from refugia.web.routes import (
     sessions,
     shares,
     status,
+    studies,
     submissions,
 )
 
@@ -27,6 +28,7 @@ ROUTERS = (
     jobs.router,
     events.router,
     outputs.router,
+    studies.router,
     gallery.router,
     comments.router,
     collections.router,
