@@ -161,6 +161,13 @@ def test_a_range_across_a_pole_is_answered_in_words():
     assert (result.curves, codes(result)) == ([], ["pole"])
 
 
+def test_a_rate_of_zero_is_undefined_and_no_fold():
+    model = parse_model("du/dt = u*(K - u - v) + lap(u)\ndv/dt = s*v*(1 - v/u) + lap(v)")
+    result = compute_map(model, axis("s", 0, 1, 3), axis("K", 1, 2, 3))
+    assert result.regimes[0] == ["undefined", "stable", "stable"]
+    assert result.curves == []
+
+
 def test_invalid_values_are_undefined():
     result = compute_map(load_model("bazykin-refuge"), axis("m", 0, 1.5, 4), axis("d2", 30, 40, 2))
     assert result.regimes[0] == ["turing", "stable", "undefined", "undefined"]

@@ -95,24 +95,12 @@ def check_well_posed(diffusion: Array, field: str = "parameters", where: str = "
     )
 
 
-def count_growing(jacobian: Array) -> Counts:
-    """How many eigenvalues of each Jacobian grow."""
-    if len(jacobian) == 2:
-        return two_species.count_growing(jacobian)
-    return np.asarray((pencil.real_parts(_batch_first(jacobian)) > 0).sum(axis=1))
-
-
 def family_of(jacobian: Array, diffusion: Array) -> Family:
     """The matrices `J - q D` of each pair, in the form that suits the number of species."""
     if len(jacobian) == 2:
         return two_species.Invariants.of(jacobian, diffusion)
     diffusion = np.broadcast_to(diffusion, jacobian.shape)
     return pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
-
-
-def instabilities(jacobian: Array, diffusion: Array) -> Instabilities:
-    """Which instabilities each pair has. This is cheaper than `classify`."""
-    return family_of(jacobian, diffusion).instabilities()
 
 
 def classify(jacobian: Array, diffusion: Array) -> tuple[Counts, Instabilities, FastestModes]:

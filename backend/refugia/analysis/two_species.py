@@ -33,11 +33,6 @@ def _count_growing(trace: Array, determinant: Array) -> Counts:
     return np.where(determinant < 0, 1, rising + rising * (determinant > 0))
 
 
-def count_growing(jacobian: Array) -> Counts:
-    """How many eigenvalues have a positive real part."""
-    return _count_growing(*trace_and_determinant(jacobian))
-
-
 def well_posed(diffusion: Array) -> Flags:
     """Whether the matrix damps short waves, or leaves them alone."""
     spread, curvature = trace_and_determinant(diffusion)

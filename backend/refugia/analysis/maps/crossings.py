@@ -125,7 +125,13 @@ def find_crossings(
     # very end cannot show that, and there a fold is known by the even number that goes.
     paired = (count[nodes[0]] - count[nodes[1]])[found.line] % 2 == 0
     travelled = ~np.isclose(found.place, ends[:, 0, found.line], rtol=1e-6, atol=0).all(axis=0)
-    kind[(kind == EXISTENCE) & (paired | travelled) & ~_is_fading(found, states, nodes)] = FOLD
+    intact = (kind == EXISTENCE) & ~_is_fading(found, states, nodes)
+    kind[intact & (paired | travelled)] = FOLD
+    # A lone one that is lost only at the next node has met a degenerate value, such as a zero rate.
+    left, length = (
+        np.abs(at - found.goal).sum(axis=0) for at in (found.place, ends[:, 0, found.line])
+    )
+    kind[intact & ~paired & (left < 1e-6 * length)] = -1
     _merge_twins(kind, found)
     found = found.only(kind >= 0)
     return Crossings(

@@ -102,8 +102,10 @@ def compute_layers(
 
 
 def _has_meaning(plane: Plane, values: Values) -> Flags:
-    """Whether the model can be evaluated at all, as it cannot at a pole."""
-    sound = plane.kinetics.has_value(values)
+    """False at a pole, and where a rate is zero throughout, so that no equilibrium is isolated."""
+    states = np.linspace(0.618, 1.325, plane.solver.size)[:, None, None] * np.array([[1], [1e3]])
+    frozen = (plane.solver.rates(states, values) == 0).all(axis=1).any(axis=0)
+    sound = plane.kinetics.has_value(values) & ~frozen
     if plane.model.has_constant_diffusion:
         sound &= well_posed(plane.diffusion(np.ones((plane.solver.size, 1)), values))
     return sound

@@ -88,7 +88,8 @@ class Sheets:
 
 def _search(sheets: Sheets) -> Counts:
     """Try fresh starts, spread over the nodes as evenly as over the states."""
-    starts, index = spread_starts(sheets.plane.solver.size), np.arange(_SEARCH_STARTS)
+    starts = spread_starts(sheets.plane.solver.size)
+    index = np.arange(min(_SEARCH_STARTS, 64 * len(sheets.count)))
     nodes = (index * 0.6180339887498949 % 1 * len(sheets.count)).astype(np.intp)
     return sheets.attempt(nodes, starts[:, index % starts.shape[1]], 18)
 

@@ -52,7 +52,7 @@ def visit(plane: Plane, states: Array, places: Array) -> tuple[Array, Counts, Ar
 
 
 def _differ(held: Counts, met: Counts) -> Flags:
-    return np.where(held == FADED, met == LOST, met != held)
+    return np.asarray(np.where(held == FADED, met == LOST, met != held))
 
 
 class _Brackets:

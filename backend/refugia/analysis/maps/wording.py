@@ -26,8 +26,8 @@ _CAUTIONS = {
     "marked undefined.",
     "pole": "The range crosses a pole, where the model divides by zero. No curve is drawn there, "
     "and one side of it may have no ecological meaning.",
-    "undefined-cells": "In {share} of the map the diffusion matrix is ill-posed, or the model has "
-    "no finite value or derivative. Those cells are marked undefined.",
+    "undefined-cells": "In {share} of the map the diffusion matrix is ill-posed, a rate is zero "
+    "throughout, or the model has no finite value or derivative. Those cells are marked undefined.",
     "marginal": "In {share} of the map no mode grows, but one does not decay either. Those cells "
     "are marked stable, though linear analysis cannot decide. Follow trajectories there.",
     "conserved-total": "The kinetics conserve a total, so the equilibria form a line or surface. "
