@@ -117,7 +117,7 @@ class Claim(Quantity):
     """For a printed formula, which has no digits: the relative difference allowed."""
     given: dict[str, Quantity] = Field(default_factory=dict, max_length=10)
     """Single values for the formulas to use. One named as a parameter sets that parameter."""
-    let: list[Prose] = Field(default_factory=list, max_length=20)
+    let: Annotated[list[Prose], _OneOrMore] = Field(default_factory=list, max_length=20)
     """Lines `name = formula`. Each may use those before it."""
     note: Prose = ""
     if_differs: Prose = ""
