@@ -108,4 +108,4 @@ def _has_meaning(plane: Plane, values: Values) -> Flags:
     sound = plane.kinetics.has_value(values) & ~frozen
     if plane.model.has_constant_diffusion:
         sound &= well_posed(plane.diffusion(np.ones((plane.solver.size, 1)), values))
-    return sound
+    return np.asarray(sound)
