@@ -66,7 +66,7 @@ def plain_numpy(case: Case, dt: float) -> Advance:
         return (p[2:, 1:-1] + p[:-2, 1:-1] + p[1:-1, 2:] + p[1:-1, :-2] - 4 * u) / case.dx**2
 
     def advance(steps: int) -> np.ndarray:
-        state = list(case.initial)
+        state = list(case.initial.astype(np.float64))
         for _ in range(steps):
             terms = zip(state, reactions(*state), potentials(*state), strict=True)
             state = [u + dt * (rate + laplacian(potential)) for u, rate, potential in terms]
@@ -75,17 +75,24 @@ def plain_numpy(case: Case, dt: float) -> Advance:
     return advance
 
 
-def py_pde(case: Case, dt: float, backend: str) -> Advance:
-    """py-pde's explicit Euler solver on one of its compiled back ends."""
+def py_pde(case: Case, dt: float, backend: str, single: bool = False) -> Advance:
+    """py-pde's explicit Euler solver on one of its compiled back ends.
+
+    JAX can work in single precision, in which Euler's tiny increments lose most of their digits.
+    """
+    import jax
     import pde
 
+    jax.config.update("jax_enable_x64", not single)
+    pde.backends.get_backend("jax").config["dtype_downcasting"] = single
     _, ny, nx = case.initial.shape
     grid = pde.CartesianGrid([(0, ny * case.dx), (0, nx * case.dx)], (ny, nx))
     terms = zip(case.model.state_symbols, case.reactions, case.potentials, strict=True)
     rates = {str(u): f"{rate} + laplace({potential})" for u, rate, potential in terms}
 
     def start() -> Any:
-        return pde.FieldCollection([pde.ScalarField(grid, layer.copy()) for layer in case.initial])
+        layers = case.initial.astype(np.float32 if single else np.float64)
+        return pde.FieldCollection([pde.ScalarField(grid, layer) for layer in layers])
 
     solver = pde.solvers.EulerSolver(pde.PDE(rates, bc={"derivative": 0}), backend=backend)
     stepper = solver.make_stepper(start(), dt)
@@ -108,6 +115,7 @@ def exponax_etdrk4(case: Case, dt: float) -> Advance:
     import jax
     import jax.numpy as jnp
 
+    jax.config.update("jax_enable_x64", False)
     species, side, _ = case.initial.shape
     reactions = sympy.lambdify(case.model.state_symbols, case.reactions, "jax", cse=True)
     diffusion = np.array(case.diffusion, dtype=np.float32)

@@ -223,6 +223,8 @@ class Crew:
         helpers = 0 if self._crowding.rest else min(wanted, MOST_WORKERS - 1)
         if helpers or self._shifts:
             self._summon(program, helpers)
+        else:
+            self._posted.clear()
         if not wanted:
             program.run()
             return
