@@ -205,3 +205,9 @@ def test_text_is_never_run(tmp_path):
     assert not path.exists()
     model = parse_model("du/dt = exec*u + numpy")
     assert {str(symbol) for symbol in model.reactions[0].free_symbols} == {"s0", "p0", "p1"}
+
+
+def test_a_subtraction_is_set_between_its_terms():
+    assert (
+        "<mn>1</mn><mo>−</mo><mi>u</mi>" in describe_model("u' = 1 - u").typeset.equations[0].mathml
+    )

@@ -38,13 +38,9 @@ def _check_widths(sheet: Sheet, rows: Sequence[Row]) -> int:
     width = max(widths, key=lambda it: (widths[it], it))
     for row in rows:
         if len(row.cells) != width:
-            raise sheet.fault(
-                row,
-                None,
-                f"has {len(row.cells)} value{'s' * (len(row.cells) > 1)}, and other rows have {width}. "
-                "Fill in what is "
-                "missing, or remove what is not part of the grid.",
-            )
+            count = f"{len(row.cells)} value{'s' * (len(row.cells) > 1)}"
+            remedy = "Fill in what is missing, or remove what is not part of the grid."
+            raise sheet.fault(row, None, f"has {count}, and other rows have {width}. {remedy}")
     return width
 
 

@@ -157,7 +157,11 @@ class _Setter:
     def _sum(self, node: Node) -> _Markup:
         items = [self.set(node.children[0])]
         for term in node.children[1:]:
-            items += [self.set(term)] if term.kind == "negative" else [_sign("+"), self.set(term)]
+            # A browser spaces a minus as a subtraction only if it stands between its terms.
+            if term.kind == "negative":
+                items += [_MINUS, self._guarded(term.children[0])]
+            else:
+                items += [_sign("+"), self.set(term)]
         return _row(*items)
 
     def _product(self, node: Node) -> _Markup:
