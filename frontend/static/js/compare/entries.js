@@ -1,0 +1,13 @@
+/** A job with its result, as a comparison needs it. */
+
+import { jobPath } from "../job/links.js";
+import { api, whenOnline } from "../lib/api.js";
+import { Frames } from "../views/simulation/frames.js";
+
+/** `{job, result, frames}`. Only a finished job has a result, and only a simulation frames. */
+export async function loadEntry(id) {
+  const job = await whenOnline(() => api.get(jobPath(id)));
+  if (job.status !== "succeeded") return { job };
+  const result = await whenOnline(() => api.get(`${jobPath(id)}/result`));
+  return { job, result, frames: job.kind === "simulation" ? new Frames(id, result) : null };
+}
