@@ -25,9 +25,8 @@ def chromium():
 
 def _is_refusal(message):
     """Chromium logs each 4xx answer, and each request lost while a test plays at being offline."""
-    causes = ("status of 4", "ERR_INTERNET_DISCONNECTED")
-    from_api = "/api/v1/" in message.location.get("url", "")
-    return from_api and any(cause in message.text for cause in causes)
+    refused = "status of 4" in message.text and "/api/v1/" in message.location.get("url", "")
+    return refused or "ERR_INTERNET_DISCONNECTED" in message.text
 
 
 def _new_context(chromium, base_url, **options):

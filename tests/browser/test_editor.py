@@ -45,7 +45,7 @@ def test_a_mistake_is_marked_where_it_is(page):
     assert marked.strip() and marked in "1/3u"
     expect(page.locator("#reading math")).to_have_count(0)
     assert_accessible(page)
-    page.get_by_role("button", name="Line 2").click()
+    page.get_by_role("button", name="Go there").click()
     assert box(page).evaluate("b => b.value.slice(b.selectionStart, b.selectionEnd)") == marked
     box(page).fill("du/dt = u/3 + lap(u)")
     expect(page.locator("#reading math")).to_have_count(1)
@@ -63,7 +63,7 @@ def test_the_builder_offers_every_part_and_writes_equations_to_edit(page, server
             offered = control(page, f"builder.{part}").locator("option")
             expect(offered).to_have_count(len(get_args(field.annotation)))
     recipe = {"growth": "allee", "response": "ivlev", "refuge": "proportion", "fear": True}
-    enter(page, {f"builder.{part}": choice for part, choice in recipe.items()})
+    enter(page, {f"builder.{part}": choice for part, choice in (recipe | {"fear": "1"}).items()})
     built = server.client.post("/models/build", json=recipe).json()["equations"]
     expect(box(page)).to_have_value(built)
     box(page).fill(built + "\n")

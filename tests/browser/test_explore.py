@@ -97,6 +97,11 @@ def test_a_click_on_the_map_sets_the_parameters_under_the_pointer(page):
     expect(headline(page)).to_contain_text("Stable")
     assert float(control(page, "p.m").input_value()) == pytest.approx(0.3, abs=0.006)
     assert float(control(page, "p.d2").input_value()) == pytest.approx(3, abs=0.6)
+    point = page.locator(".map-point").bounding_box()
+    box = page.locator("#map .nsewdrag").bounding_box()
+    across = (point["x"] + point["width"] / 2 - box["x"]) / box["width"]
+    down = (point["y"] + point["height"] / 2 - box["y"]) / box["height"]
+    assert (across, down) == pytest.approx((0.75, 0.95), abs=0.015)
 
 
 def test_an_invalid_value_withdraws_the_answers_until_it_is_mended(page):

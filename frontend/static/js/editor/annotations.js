@@ -60,8 +60,8 @@ function parameterFields(bind, base, { name }) {
       key(part),
       label,
       [
-        ["included", "Allowed"],
-        ["excluded", "Not allowed"],
+        ["included", "Included"],
+        ["excluded", "Excluded"],
       ],
       {
         fallback: () => textsOf(base())[key(part)] ?? "included",
@@ -72,7 +72,7 @@ function parameterFields(bind, base, { name }) {
     h("legend.symbol", prettyName(name)),
     h(
       "div.form-grid",
-      bind.text(key("meaning"), "Meaning", inherited(base, key("meaning"))),
+      bind.text(key("meaning"), "Meaning", inherited(base, key("meaning"), { classes: "double" })),
       h("div.field-pair", number("minimum", "Lowest valid"), end("lower", "That value")),
       h("div.field-pair", number("maximum", "Highest valid"), end("upper", "That value")),
       h("div.field-pair", number("from", "Slider from"), number("to", "Slider to")),

@@ -65,10 +65,17 @@ export function builderCard(bind) {
     const pairs = Object.entries(choices).map(([value, text], index) => [index ? value : "", text]);
     return bind.select(`builder.${part}`, label, pairs, { help });
   });
-  const fear = bind.check("builder.fear", "Fear", {
-    classes: "beside-inputs",
-    help: "Prey breed less where predators are many.",
-  });
+  const fear = bind.select(
+    "builder.fear",
+    "Fear",
+    [
+      ["", "None"],
+      ["1", "Lowers the birth rate"],
+    ],
+    {
+      help: "Prey breed less where predators are many.",
+    },
+  );
   const fields = h(
     "fieldset",
     h("legend.visually-hidden", "Parts"),

@@ -60,8 +60,7 @@ export function equationsArea(bind, usual) {
   function showError(error) {
     mistake = { message: error.message, ...error.errors?.[0], text: input.value };
     setFieldError(element, mistake.message);
-    if (mistake.line)
-      message.prepend(button(`Line ${mistake.line}`, selectMistake, "small danger"));
+    if (mistake.line) message.append(button("Go there", selectMistake, "small danger"));
     paint();
   }
 

@@ -18,7 +18,7 @@ function equilibriumTable({ species, equilibria, selected }, state) {
       "aria-label": `Use equilibrium ${index + 1} of ${equilibria.length}`,
       onchange: () => state.set({ equilibrium: index }),
     }),
-    ...species.map((name) => formatNumber(equilibrium.state[name], 5)),
+    ...species.map((name) => formatNumber(equilibrium.state[name])),
     equilibrium.stability,
     equilibrium.regime ? regimeLabel(equilibrium.regime) : "–",
   ]);
@@ -54,7 +54,8 @@ const typeset = (formula) =>
   formula
     .replace(/[JD]\d\d/g, prettyName)
     .replaceAll("^2", "²")
-    .replaceAll("-", "−");
+    .replaceAll("-", "−")
+    .replace(/ ([<>]) /, "\u00a0$1\u00a0");
 
 const conditionRow = ({ formula, meaning, value, holds }) => [
   h("span.badge", { class: holds ? "success" : "warning" }, holds ? "holds" : "fails"),

@@ -10,6 +10,7 @@ import { follower } from "../lib/latest.js";
 import { prettyName } from "../lib/names.js";
 import { MAP_LAYERS, regimeMap } from "../plots/regime-map.js";
 import { liveCard, WAITING_FOR_VALUES } from "./card.js";
+import { mapPoint } from "./map-point.js";
 
 const SIDE = 100;
 const PAUSE_MILLISECONDS = 200;
@@ -46,6 +47,8 @@ export function mapCard(bind, model, reference) {
   }
   const axes = mapAxes(state, model);
   const view = regimeMap({ onPick, fixed: true });
+  const point = mapPoint(view.plotElement);
+  view.element.append(point.element);
   const warnings = h("div.stack.tight.small");
   const openRanges = () => {
     state.set({ job: "map" });
@@ -57,7 +60,7 @@ export function mapCard(bind, model, reference) {
   const card = liveCard("map", title, { tools, picture: view.element, footer });
   let map = null;
   let parameters;
-  let drawn;
+  let drawnLayer;
 
   function onPick({ x, y }) {
     const change = (name, values, value) => {
@@ -69,13 +72,11 @@ export function mapCard(bind, model, reference) {
 
   function draw() {
     if (!map) return;
-    const marker = { x: parameters[map.x_name], y: parameters[map.y_name] };
-    const inside = (value, values) => value >= values[0] && value <= values.at(-1);
-    const visible = inside(marker.x, map.x) && inside(marker.y, map.y);
-    const options = { layer: state.get("map.layer"), marker: visible ? marker : undefined };
-    if (drawn === JSON.stringify(options)) return;
-    drawn = JSON.stringify(options);
-    view.draw(map, options);
+    point.move(map, parameters);
+    const layer = state.get("map.layer");
+    if (layer === drawnLayer) return;
+    drawnLayer = layer;
+    view.draw(map, { layer }).then(point.attach);
   }
 
   function withdraw(words) {
@@ -88,7 +89,7 @@ export function mapCard(bind, model, reference) {
     delay: PAUSE_MILLISECONDS,
     load: async (request, signal) => (await runPreview(request, { signal })).result,
     show(result) {
-      [map, drawn] = [result, undefined];
+      [map, drawnLayer] = [result, undefined];
       fill(warnings, cautions(result.warnings));
       card.explain();
       draw();

@@ -21,12 +21,15 @@ export function modelCard(state, model) {
   const source = model.id
     ? { model: model.id }
     : { ...originKeys(state), equations: model.equations };
-  const edit = { href: `/editor?${new URLSearchParams(source)}` };
+  const edit = {
+    "aria-label": "Edit the equations",
+    href: `/editor?${new URLSearchParams(source)}`,
+  };
   return [
     h(
       "div.card-head",
       h("h1", model.name || "Your equations"),
-      h("a.button.quiet.small", edit, "Edit the equations"),
+      h("a.button.quiet.small", edit, "Edit"),
     ),
     model.description && h("p.muted", model.description),
     equationsView(model),

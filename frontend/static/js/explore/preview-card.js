@@ -80,7 +80,10 @@ function captionOf({ pattern, grid, times, warnings }) {
     h(
       "p",
       h("strong", PATTERN_NAMES[pattern.kind]),
-      h("span.muted", ` in a rough run of ${size}, at t = ${formatNumber(times.at(-1))}.`),
+      h(
+        "span.muted",
+        ` in a rough run of ${size}, at t\u00a0=\u00a0${formatNumber(times.at(-1))}.`,
+      ),
     ),
     warnings.length > 0 &&
       h(
@@ -107,7 +110,7 @@ export function previewCard(bind, model, reference) {
   );
   const pause = h("span.small", bind.check("preview.paused", "Pause", { path: null }));
   const picture = h("div.preview-picture", figure.element, profile);
-  const card = liveCard("preview", "Pattern preview", {
+  const card = liveCard("preview", "Preview", {
     tools: pause,
     picture,
     footer: [caption, tools],

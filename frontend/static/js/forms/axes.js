@@ -64,8 +64,7 @@ export class Axis {
   }
 
   logField(bind) {
-    const help = "Steps by equal factors, for a wide range.";
-    return bind.check(`${this.key}.log`, "Logarithmic", { help, classes: "beside-inputs" });
+    return bind.check(`${this.key}.log`, "Logarithmic steps");
   }
 
   /** `{name, min, max}`. */

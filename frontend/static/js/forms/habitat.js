@@ -33,7 +33,7 @@ function maskFields(bind) {
   );
 }
 
-function variationFields(bind, { name, default: usual }) {
+function variationFields(bind, { name, meaning, default: usual }) {
   const key = variationKey(name);
   const choices = [
     ["", "Constant"],
@@ -49,7 +49,11 @@ function variationFields(bind, { name, default: usual }) {
     help: "CSV, text, xlsx, npy, npz or mat, with one value for each cell.",
   });
   const details = [bind.when(key, ["formula"], formula), bind.when(key, ["file"], file)];
-  const element = h("div.stack.tight", bind.select(key, prettyName(name), choices), details);
+  const element = h(
+    "div.stack.tight",
+    bind.select(key, prettyName(name), choices, { help: meaning }),
+    details,
+  );
   bind.watch(() => element.classList.toggle("double", bind.state.get(key) !== ""));
   return element;
 }

@@ -19,13 +19,16 @@ function axisFields(bind, axis, partner, title) {
     h("legend", title),
     h(
       "div.form-grid",
-      axis.nameField(bind, "Parameter", { partner }),
+      h(
+        "div.stack.tight.double",
+        axis.nameField(bind, "Parameter", { partner }),
+        axis.logField(bind),
+      ),
       axis.rangeFields(bind),
-      bind.number(`${axis.key}.n`, "Values", {
+      bind.number(`${axis.key}.n`, "Number of values", {
         placeholder: USUAL_COUNT,
-        help: "How many, both ends included.",
+        help: "Both ends are included.",
       }),
-      axis.logField(bind),
     ),
   );
 }

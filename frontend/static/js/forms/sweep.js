@@ -21,9 +21,9 @@ function sweptAxes(state, model) {
 
 function axisFields(bind, axis, partner, title) {
   const range = axis.rangeFields(bind);
-  const count = bind.number(`${axis.key}.n`, "Values", {
+  const count = bind.number(`${axis.key}.n`, "Number of values", {
     placeholder: USUAL_COUNT,
-    help: "How many, both ends included.",
+    help: "Both ends are included.",
   });
   const listed = bind.numbers(`${axis.key}.values`, "Or list the values", {
     placeholder: "",
@@ -36,7 +36,13 @@ function axisFields(bind, axis, partner, title) {
     }
   });
   const name = axis.nameField(bind, "Parameter", { partner });
-  const fields = h("div.form-grid", name, range, count, listed, axis.logField(bind));
+  const fields = h(
+    "div.form-grid",
+    h("div.stack.tight", name, axis.logField(bind)),
+    range,
+    count,
+    listed,
+  );
   return h("fieldset", h("legend", title), fields);
 }
 
@@ -84,7 +90,7 @@ export const sweepForm = {
     const [x, y] = sweptAxes(bind.state, model);
     const layouts = [
       ["", "One parameter"],
-      model.parameters.length > 1 && ["grid", "A grid of two parameters"],
+      model.parameters.length > 1 && ["grid", "Two parameters"],
       ["table", "The rows of a table"],
       ["seeds", "Seeds only"],
     ];

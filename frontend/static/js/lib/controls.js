@@ -88,8 +88,9 @@ export function showErrors(root, error) {
     fill(summary, notice("error", unplaced.join(" "))).hidden = false;
     summary.scrollIntoView({ block: "nearest" });
   }
-  placed[0]?.scrollIntoView({ block: "center" });
-  placed[0]?.querySelector("[aria-describedby]")?.focus({ preventScroll: true });
+  const first = [...root.querySelectorAll("[data-field]")].find((each) => placed.includes(each));
+  first?.scrollIntoView({ block: "center" });
+  first?.querySelector("[aria-describedby]")?.focus({ preventScroll: true });
 }
 
 /** The place in a form for errors that belong to no field. */

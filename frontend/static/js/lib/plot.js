@@ -13,6 +13,9 @@ const CONFIG = {
 
 let library;
 const builders = new Map();
+const waiting = new WeakMap();
+const restsUntil = new WeakMap();
+const LONGEST_REST_MILLISECONDS = 150;
 
 export function loadPlotly() {
   library ??= new Promise((resolve, reject) => {
@@ -81,14 +84,30 @@ const resizes = new ResizeObserver((entries) => {
   }
 });
 
-async function render(element) {
-  const plotly = await loadPlotly();
+async function renderLatest(element) {
+  let plotly;
+  try {
+    plotly = await loadPlotly();
+    const rest = (restsUntil.get(element) ?? 0) - performance.now();
+    if (rest > 0) await new Promise((resolve) => setTimeout(resolve, rest));
+  } finally {
+    waiting.delete(element);
+  }
   if (!builders.has(element)) return;
+  const start = performance.now();
   const theme = currentTheme();
   const { data, layout, config } = builders.get(element)(theme);
   const themed = { template: template(theme), ...layout };
   await plotly.react(element, data, themed, { ...CONFIG, ...config });
-  resizes.observe(element);
+  const end = performance.now();
+  restsUntil.set(element, end + Math.min(end - start, LONGEST_REST_MILLISECONDS));
+  if (builders.has(element)) resizes.observe(element);
+}
+
+/** A plot rests as long as it took to draw, and skips what came between, so input stays quick. */
+function render(element) {
+  if (!waiting.has(element)) waiting.set(element, renderLatest(element));
+  return waiting.get(element);
 }
 
 /**
