@@ -10,6 +10,7 @@ import pytest
 from sqlalchemy import event
 
 from refugia.errors import ComputationError
+from refugia.jobs import attempt as attempt_module
 from refugia.jobs import runner as runner_module
 from refugia.jobs.attempt import Attempt
 from refugia.jobs.kind import Child
@@ -131,6 +132,17 @@ def test_a_resumed_run_repeats_no_work_and_gives_the_same_bits(database, monkeyp
     assert min(reported) > 0.45
     direct = run_locally(request_of(database, job.id))
     np.testing.assert_array_equal(StoredFrames(database, job.id)[:], direct.frames)
+
+
+def test_a_job_that_outstays_the_express_lane_moves_on(database, monkeypatch):
+    monkeypatch.setattr(attempt_module, "_LONGEST_EXPRESS_SECONDS", 0)
+    lab = Lab(database, checkpoint_seconds=1e-9)
+    job = lab.submit(small_simulation())
+    Runner(lab.settings, database, "express", express=True).run_ready_jobs()
+    assert (get_job(database, job.id).status, claim(database, express=True)) == ("queued", None)
+    Lab(database).runner.run_ready_jobs()
+    job = get_job(database, job.id)
+    assert (job.status, job.attempts) == ("succeeded", 2)
 
 
 def test_any_error_fails_the_job_with_a_reason_and_spares_the_worker(lab, change_kind):

@@ -1,13 +1,23 @@
 """Search, pages and the bin, on both databases."""
 
+import shutil
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from sqlalchemy import func, select, update
 
 from refugia.errors import InputError
 from refugia.store import gallery, tables
-from refugia.store.endings import empty_bin, move_to_bin, purge_previews, restore_from_bin
+from refugia.store.database import Database
+from refugia.store.endings import (
+    empty_bin,
+    free_space,
+    move_to_bin,
+    purge_previews,
+    restore_from_bin,
+)
 from refugia.store.gallery import JobQuery, ParameterRange, search_jobs
 from refugia.store.jobs import children_of, edit_job, get_job
 from refugia.store.outputs import frame_of, result_of
@@ -108,6 +118,16 @@ def test_emptying_the_bin_frees_the_space_of_that_member_alone(database):
     assert result_of(database, theirs.id) and get_job(database, later.id).derived_from is None
     with database.read() as connection:
         assert connection.scalar(select(func.count()).select_from(tables.frames)) == 0
+
+
+def test_deleting_needs_little_room_of_its_own(migrated_sqlite, tmp_path):
+    path = Path(shutil.copy(migrated_sqlite, tmp_path))
+    with closing(Database(path)) as database:
+        add_finished(database, frames=4, side=256, preview=True)
+        free_space(database)
+        before = database.used_bytes()
+        assert purge_previews(database, 0) == 1
+        assert database.used_bytes() - before < before / 10
 
 
 def test_only_old_previews_are_purged(database):

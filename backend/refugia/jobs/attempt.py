@@ -17,25 +17,27 @@ from refugia.jobs.failures import patiently
 from refugia.jobs.kind import ChildOutcome
 from refugia.settings import Settings, usable_cores
 from refugia.store.database import DatabaseUnavailable
-from refugia.store.leases import Lease, PackedFrame
+from refugia.store.leases import Lease, LeaseLost, PackedFrame
 from refugia.store.packing import pack_arrays, pack_field, unpack_arrays
 from refugia.store.queue import jobs_running_on
+from refugia.store.submissions import Priority
 from refugia.version import VERSION
 
 _BEAT_SECONDS = 0.2
 _MOST_UNSENT_BYTES = 64 * 2**20
+_LONGEST_EXPRESS_SECONDS = 30
 _VERSION_KEY = "refugia_version"
 
 
 class Attempt:
     """A `RunContext` on the database. Writes go through a thread, so the solver never waits."""
 
-    def __init__(self, lease: Lease, settings: Settings) -> None:
+    def __init__(self, lease: Lease, settings: Settings, express: bool = False) -> None:
         self.lease = lease
         self.halt: Exception | None = None
         """Why the job must stop. It is raised at the job's next call."""
         self.halted_at = 0.0
-        self._settings = settings
+        self._settings, self._express = settings, express
         self._started = self._checkpointed = time.monotonic()
         self._earlier_seconds = 0.0
         self._process = psutil.Process()
@@ -69,6 +71,9 @@ class Attempt:
         state = pack_arrays({**arrays, _VERSION_KEY: np.array(VERSION)})
         patiently(lambda: self.lease.save_checkpoint(state, self._seconds_run()))
         self._checkpointed = time.monotonic()
+        if self._express and self._seconds_run() >= _LONGEST_EXPRESS_SECONDS:
+            patiently(lambda: self.lease.release(Priority.LONG))
+            raise LeaseLost("The job is not short after all, so another worker resumes it.")
 
     def load_checkpoint(self) -> Mapping[str, NDArray[Any]] | None:
         if self.lease.job.attempts == 1 or (saved := patiently(self.lease.checkpoint)) is None:

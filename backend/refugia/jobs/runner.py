@@ -14,6 +14,7 @@ from refugia.jobs.registry import job_kind, read_request
 from refugia.jobs.request import Sources
 from refugia.settings import Settings
 from refugia.store.database import Database, DatabaseUnavailable, StorageFull
+from refugia.store.endings import free_space
 from refugia.store.leases import Lease, LeaseLost
 from refugia.store.outputs import request_of
 from refugia.store.packing import pack_json
@@ -24,13 +25,17 @@ logger = logging.getLogger(__name__)
 
 def record_failure(lease: Lease, error: Exception) -> None:
     """Fail a job, unless it is no longer this worker's. On a full disk, wait until that fits."""
-    reason, keep_frames = explain(error), not isinstance(error, StorageFull)
+    reason, full = explain(error), isinstance(error, StorageFull)
     with suppress(LeaseLost):
         while True:
             try:
-                return patiently(lambda: lease.fail(reason, keep_frames))
+                patiently(lambda: lease.fail(reason, keep_frames=not full))
+                break
             except StorageFull:
+                patiently(lambda: free_space(lease.database))
                 time.sleep(1)
+    if full:
+        patiently(lambda: free_space(lease.database))
 
 
 class Runner:
@@ -56,7 +61,7 @@ class Runner:
         lease = claim_job(self.database, self.name, self.express, self.settings.lease_seconds)
         if lease is None:
             return False
-        self.attempt = attempt = Attempt(lease, self.settings)
+        self.attempt = attempt = Attempt(lease, self.settings, self.express)
         try:
             with attempt.heartbeat():
                 self._wake_another()
@@ -83,7 +88,8 @@ class Runner:
 
     def _compute(self, attempt: Attempt) -> None:
         lease = attempt.lease
-        request = read_request(patiently(lambda: request_of(self.database, lease.job.id)) or {})
+        stored = patiently(lambda: request_of(self.database, lease.job.id))
+        request = read_request(stored or {})
         kind = job_kind(request.kind)
         if kind.children is not None:
             sources = Sources(self.settings.limits)

@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ _SQLITE_OUTAGES = {
     sqlite3.SQLITE_NOTADB,
     sqlite3.SQLITE_CORRUPT,
 }
+_PAGES_AT_ONCE = 4096
 _POSTGRESQL_DISK_FULL = "53100"
 
 
@@ -64,6 +65,8 @@ def _prepare_sqlite(connection: sqlite3.Connection, record: object) -> None:
         connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA foreign_keys = ON")
+    # Some builds overwrite what is deleted, through the log, so freeing space would need as much.
+    connection.execute("PRAGMA secure_delete = FAST")
     connection.execute(f"PRAGMA journal_size_limit = {32 * 2**20}")
 
 
@@ -104,6 +107,12 @@ def _engine(url: URL) -> Engine:
     engine = create_engine(url, connect_args=options, pool_pre_ping=True, **_POOL)
     event.listen(engine, "connect", _prepare_postgresql)
     return engine
+
+
+def _size(path: str | Path) -> int:
+    with suppress(FileNotFoundError):
+        return Path(path).stat().st_size
+    return 0
 
 
 class Database:
@@ -170,17 +179,34 @@ class Database:
 
     def used_bytes(self) -> int:
         if self.file:
-            files = (Path(f"{self.file}{suffix}") for suffix in ("", "-wal"))
-            return sum(file.stat().st_size for file in files if file.exists())
+            return _size(self.file) + _size(f"{self.file}-wal")
         with self.read() as connection:
             size = connection.exec_driver_sql("SELECT pg_database_size(current_database())")
             return int(size.scalar_one())
+
+    def shrink(self, *tables: Table) -> None:
+        """Give back the space of deleted rows. PostgreSQL reuses it, and shrinks where it can."""
+        if self.file is None:
+            names = ", ".join(table.name for table in tables)
+            with self.read() as connection:
+                connection.exec_driver_sql(f"VACUUM (SKIP_LOCKED) {names}")
+            return
+        # What cannot be done just now is done the next time.
+        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(self.file)) as driver:
+            driver.execute("PRAGMA secure_delete = FAST")
+            free_pages = driver.execute("PRAGMA freelist_count").fetchone()[0]
+            for _ in range(0, free_pages, _PAGES_AT_ONCE):
+                # Only a script runs this pragma to its end.
+                driver.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
+            # Writers wait while this waits for readers, and a backup reads for a long time.
+            driver.execute("PRAGMA busy_timeout = 500")
+            driver.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def check_room(self, size: int) -> None:
         """Refuse a write of `size` bytes that would eat into the reserve."""
         free = self.free_bytes()
         # The bytes go to the log first, and then to the main file.
-        if free is not None and free - 2 * size < self._reserve:
+        if free is not None and free - _size(f"{self.file}-wal") - 2 * size < self._reserve:
             raise StorageFull
 
     def close(self) -> None:

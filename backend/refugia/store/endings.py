@@ -14,7 +14,6 @@ from refugia.store.tables import checkpoints, frames, job_requests, job_results,
 
 NO_LEASE = {"lease": None, "lease_expires": None, "seconds_left": None}
 _JOBS_AT_ONCE = 20
-_PAGES_AT_ONCE = 4096
 
 
 def _ended(status: str) -> dict[str, Any]:
@@ -78,17 +77,7 @@ def _erase(database: Database, *conditions: ColumnElement[bool]) -> int:
 
 
 def free_space(database: Database) -> None:
-    """Shrink a SQLite file. PostgreSQL reuses the space, and shrinks where it can."""
-    with database.read() as connection:
-        if database.file is None:
-            tables = ", ".join(table.name for table in (frames, job_results, job_requests))
-            connection.exec_driver_sql(f"VACUUM (SKIP_LOCKED) {tables}")
-            return
-        driver: Any = connection.connection.driver_connection
-        for _ in range(0, driver.execute("PRAGMA freelist_count").fetchone()[0], _PAGES_AT_ONCE):
-            # Only a script runs this pragma to its end.
-            driver.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
-        connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+    database.shrink(frames, job_results, job_requests)
 
 
 def empty_bin(database: Database, owner_id: str | None = None) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, Select, select, update
+from sqlalchemy import Connection, Select, select, update
 
 from refugia.errors import InputError
 from refugia.store.database import Database
@@ -66,7 +66,7 @@ class Job:
 JOB_COLUMNS = [jobs.c[field.name] for field in fields(Job)]
 
 
-def job_from(row: Row[Any]) -> Job:
+def job_from(row: Sequence[Any]) -> Job:
     """The job in a row that starts with `JOB_COLUMNS`."""
     return Job(*row[: len(JOB_COLUMNS)])
 

@@ -99,10 +99,11 @@ class Lease:
         with self._with_family(attempts=jobs.c.attempts - 1, setbacks=0, **waiting) as connection:
             review_parent(connection, self.job.id)
 
-    def release(self) -> None:
+    def release(self, priority: Priority | None = None) -> None:
         """Put the job back in the queue, as a worker does that is asked to stop."""
+        moved = {} if priority is None else {"priority": priority.value}
         with self.database.write() as connection:
-            self._renew(connection, phase="ready", status="queued", **NO_LEASE)
+            self._renew(connection, phase="ready", status="queued", **moved, **NO_LEASE)
 
     def succeed(self, result: bytes, thumbnail: bytes | None, pattern_kind: str | None) -> None:
         self.database.check_room(len(result) + len(thumbnail or b""))

@@ -40,7 +40,8 @@ def unpack_field(packed: bytes) -> NDArray[Any]:
     header = json.loads(line)
     dtype = np.dtype(header["dtype"])
     planes = np.frombuffer(decompress(body), np.uint8).reshape(dtype.itemsize, -1)
-    return np.stack(list(planes), axis=1).view(dtype).reshape(header["shape"])
+    cells: NDArray[Any] = np.stack(list(planes), axis=1).view(dtype)
+    return cells.reshape(header["shape"])
 
 
 def pack_arrays(arrays: Mapping[str, NDArray[Any]]) -> bytes:

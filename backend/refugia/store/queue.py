@@ -39,7 +39,7 @@ def _next_in_turn(connection: Connection, express: bool) -> int | None:
     held = Counter(connection.scalars(select(jobs.c.owner_id).where(jobs.c.phase == "leased")))
     served = {turn.member: turn.served for turn in connection.execute(select(turns))}
 
-    def place(row: Row[Any]) -> tuple[float, ...]:
+    def place(row: Row[*tuple[Any, ...]]) -> tuple[float, ...]:
         last_turn = served.get(row.owner_id or "", 0.0)
         return held[row.owner_id], last_turn, row.priority, row.length, row.head
 

@@ -62,11 +62,11 @@ def forget_worker(database: Database, name: str) -> None:
 
 def live_workers(database: Database) -> list[Worker]:
     holds = and_(jobs.c.phase == "leased", jobs.c.worker == workers.c.name)
-    job_id = select(func.min(jobs.c.id)).where(holds).scalar_subquery()
+    job_id = select(func.min(jobs.c.id)).where(holds).label("job_id")
     columns = [column for column in workers.c if column is not workers.c.expires]
     query = select(*columns, job_id).where(workers.c.expires > Clock()).order_by(workers.c.name)
     with database.read() as connection:
-        return [Worker(*row) for row in connection.execute(query)]
+        return [Worker(**row._asdict()) for row in connection.execute(query)]
 
 
 def member_queues(database: Database) -> list[MemberQueue]:
