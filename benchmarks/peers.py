@@ -75,8 +75,8 @@ def plain_numpy(case: Case, dt: float) -> Advance:
     return advance
 
 
-def py_pde(case: Case, dt: float, backend: str, single: bool = False) -> Advance:
-    """py-pde's explicit Euler solver on one of its compiled back ends.
+def py_pde(case: Case, dt: float, single: bool = False) -> Advance:
+    """py-pde's explicit Euler solver on its JAX back end.
 
     JAX can work in single precision, in which Euler's tiny increments lose most of their digits.
     """
@@ -94,7 +94,7 @@ def py_pde(case: Case, dt: float, backend: str, single: bool = False) -> Advance
         layers = case.initial.astype(np.float32 if single else np.float64)
         return pde.FieldCollection([pde.ScalarField(grid, layer) for layer in layers])
 
-    solver = pde.solvers.EulerSolver(pde.PDE(rates, bc={"derivative": 0}), backend=backend)
+    solver = pde.solvers.EulerSolver(pde.PDE(rates, bc={"derivative": 0}), backend="jax")
     stepper = solver.make_stepper(start(), dt)
 
     def advance(steps: int) -> np.ndarray:

@@ -121,15 +121,11 @@ def peer_rows(case: Case, headline: bool, full: bool) -> Iterator[Row]:
     paper_step = PAPER_STEP if case.name == "bazykin" else dt
     yield measure_fixed(case, NUMPY, peers.plain_numpy, paper_step, full)
     if peers.is_installed("pde"):
-        yield measure_fixed(case, "py-pde, JAX", partial(peers.py_pde, backend="jax"), dt, full)
+        yield measure_fixed(case, "py-pde, JAX", peers.py_pde, dt, full)
     if peers.is_installed("pde") and full:
         # Rounding may spoil this one, so it counts only with its error measured.
-        single = partial(peers.py_pde, backend="jax", single=True)
+        single = partial(peers.py_pde, single=True)
         yield measure_fixed(case, "py-pde, JAX in float32", single, dt, full)
-    if peers.is_installed("pde") and not headline and (full or case.name == "bazykin"):
-        # It is the same scheme again and several times slower, so it is always extrapolated.
-        numba = partial(peers.py_pde, backend="numba")
-        yield measure_fixed(case, "py-pde, Numba", numba, dt, full=False)
     if peers.is_installed("exponax") and case.name in EXPONAX_STEPS:
         for factor in (1, 2) if full and not headline else (1,):
             step = factor * EXPONAX_STEPS[case.name]
