@@ -63,7 +63,9 @@ def _summary(counts: dict[Verdict, int]) -> str:
     if not total:
         return "The study makes no claims."
     unchecked = f" Could not be checked: {counts['unchecked']}." if counts["unchecked"] else ""
-    return f"Confirmed: {counts['confirmed']} of {total}. Different: {counts['differs']}.{unchecked}"
+    return (
+        f"Confirmed: {counts['confirmed']} of {total}. Different: {counts['differs']}.{unchecked}"
+    )
 
 
 def _run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
