@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -154,3 +155,10 @@ def test_every_printed_number_is_checked_to_its_last_digit(paper):
 def test_the_resolved_request_resolves_to_itself(paper):
     request = run(paper).request
     assert resolve_request(request).model_dump(mode="json") == request
+
+
+@each_paper
+def test_the_page_on_the_papers_gives_the_counts_of_the_run(paper):
+    page = (Path(__file__).parents[2] / "docs" / "papers.md").read_text("utf-8")
+    counts = run(paper).result["counts"]
+    assert re.search(rf"`{paper}` .* {sum(counts.values())} \| {counts['confirmed']} \|\n", page)
