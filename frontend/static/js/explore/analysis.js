@@ -46,8 +46,8 @@ function verdictView(analysis) {
     chosen?.regime &&
       facts([
         chosen.wavelength && ["Wavelength", formatNumber(chosen.wavelength)],
-        ["Fastest growth rate", formatNumber(chosen.growth_max, 3)],
-        chosen.frequency && ["Period", formatNumber((2 * Math.PI) / chosen.frequency)],
+        ["Growth rate", formatNumber(chosen.growth_max, 3)],
+        chosen.frequency && ["Period of this mode", formatNumber((2 * Math.PI) / chosen.frequency)],
         chosen.bands.length && ["Growing wavenumbers", chosen.bands.map(bandText).join(", ")],
       ]),
     cautions(analysis.warnings),
@@ -86,7 +86,8 @@ export function analysisPanels(bind, model, reference) {
     load: (request, signal) => api.post("/analysis", request, { signal }),
     show(analysis) {
       fill(verdict, verdictView(analysis));
-      const label = regimeLabel(regimeOf(analysis));
+      const regime = regimeOf(analysis);
+      const label = regime === "undefined" ? h("span", "Undecided") : regimeLabel(regime);
       // Screen readers hear this, so it changes only when the regime does.
       if (label.textContent !== summary.textContent) fill(summary, label);
       dispersion.show(analysis);

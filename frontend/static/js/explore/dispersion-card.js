@@ -13,7 +13,7 @@ import { drawDispersion, drawDispersionFamily } from "../plots/dispersion.js";
 import { liveCard } from "./card.js";
 
 const VALUES = "compare.values";
-const READING = "Waves with a growth rate above zero grow into a pattern.";
+const READING = "Disturbances above zero grow. Dashed ones oscillate.";
 
 /** The domain whose modes are asked for, if any. A mistake in it shows at its own field. */
 export function readDomain(state) {

@@ -34,6 +34,10 @@ export function modelCard(state, model) {
     model.description && h("p.muted", model.description),
     equationsView(model),
     model.notes.map((note) => h("p.notice.info.small", note)),
-    h("div.cluster.spread", speciesList(model), model.citation && citationLine(model.citation)),
+    h(
+      "div.cluster.spread",
+      Object.keys(model.species_meanings).length > 0 && speciesList(model),
+      model.citation && citationLine(model.citation),
+    ),
   ];
 }

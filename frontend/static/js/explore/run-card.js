@@ -6,7 +6,7 @@ import { Reader } from "../forms/reader.js";
 import { simulationFields } from "../forms/simulation.js";
 import { ApiError } from "../lib/api.js";
 import { errorSummary, fold, onSubmit } from "../lib/controls.js";
-import { byId, h } from "../lib/dom.js";
+import { byId, h, setText } from "../lib/dom.js";
 import { submitJob } from "../lib/jobs.js";
 import { tabs } from "../lib/tabs.js";
 
@@ -91,8 +91,8 @@ export function runCard(bind, model, reference) {
   const element = h("form.stack", { "aria-label": "Run a job" }, switcher.list, switcher.panel);
   bind.watch(() => {
     switcher.select(openKey());
-    purpose.textContent = FORMS[openKey()].purpose;
-    submit.textContent = FORMS[openKey()].action;
+    setText(purpose, FORMS[openKey()].purpose);
+    setText(submit, FORMS[openKey()].action);
   });
 
   async function run() {

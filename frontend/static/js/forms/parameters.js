@@ -34,8 +34,10 @@ export const readParameters = (reader, model) =>
 
 /** The span that a slider or an axis offers first. It is valid, and holds `value`. */
 export function spanOf(parameter, value) {
-  const usual = parameter.default ?? value ?? 1;
-  const around = usual === 0 ? [0, 1] : [usual / 10, usual * 2.5].sort((a, b) => a - b);
+  const usual = parameter.default;
+  // With no value of its own to go by, the span changes only with the value's order of size.
+  const order = value ? Math.sign(value) * 10 ** Math.ceil(Math.log10(Math.abs(value))) : 1;
+  const around = (usual ? [usual / 10, usual * 2.5] : [0, order]).sort((a, b) => a - b);
   let [low, high] = parameter.typical ?? around.map((end) => rounded(end, 2));
   if (value < low) low = rounded(value - Math.abs(value) / 2, 2);
   if (value > high) high = rounded(value + Math.abs(value) / 2, 2);

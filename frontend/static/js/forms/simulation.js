@@ -1,7 +1,7 @@
 /** The simulation form: its fields, the request they make, and the state that shows a request. */
 
 import { fold } from "../lib/controls.js";
-import { button, h } from "../lib/dom.js";
+import { button, h, setText } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";
 import { prefixed } from "../lib/url-state.js";
 import { boundaryFields, boundaryState, readBoundary } from "./boundary.js";
@@ -115,7 +115,7 @@ function section(bind, title, usual, prefixes, content) {
     );
     const changed = keys.some((rest) => !/\.(seed|formula|file)$/.test(rest));
     hint.className = changed ? "badge info" : "";
-    hint.textContent = changed ? "changed" : usual;
+    setText(hint, changed ? "changed" : usual);
   });
   return fold(title, hint, content);
 }

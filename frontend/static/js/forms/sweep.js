@@ -1,6 +1,6 @@
 /** The form of a `sweep` job: which points to simulate. The simulation's fields come with it. */
 
-import { h } from "../lib/dom.js";
+import { h, setText } from "../lib/dom.js";
 import { prefixed } from "../lib/url-state.js";
 import { Axis, usualAxes } from "./axes.js";
 import { Reader } from "./reader.js";
@@ -74,7 +74,7 @@ function runCount(bind, model) {
     const count = [...sizes, seeds?.length].reduce((product, size) => product * (size ?? 1), 1);
     const text = `${count} simulation${count === 1 ? "" : "s"}, with the settings below.`;
     element.hidden = reader.errors.length > 0;
-    if (element.textContent !== text) element.textContent = text;
+    setText(element, text);
   });
   return element;
 }

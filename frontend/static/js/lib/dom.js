@@ -35,6 +35,11 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** Writing the same text again would make the browser lay out the page for nothing. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 let idCount = 0;
 export const uniqueId = (prefix = "id") => `${prefix}-${++idCount}`;
 

@@ -14,9 +14,11 @@ export function loadModel(reference, options) {
 
 /** The equations as Refugia understood them. */
 export function equationsView({ typeset }) {
-  const lines = [...typeset.equations, ...typeset.helpers].flatMap((line) => mathml(line.mathml));
-  for (const line of lines) line.setAttribute("display", "block");
-  return scrollable("Equations", h("div.equations", lines));
+  const [equations, helpers] = [typeset.equations, typeset.helpers].map((lines) =>
+    lines.flatMap((line) => mathml(line.mathml)),
+  );
+  for (const line of [...equations, ...helpers]) line.setAttribute("display", "block");
+  return scrollable("Equations", h("div.equations", equations, h("div.helpers", helpers)));
 }
 
 /** The species, each with what it stands for. */
