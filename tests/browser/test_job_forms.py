@@ -1,8 +1,11 @@
 """Each form asks for what was typed, and "run again" asks for the same once more."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
+from refugia.models import catalog
 from tests.browser.exploring import (
     SMALL_RUN,
     control,
@@ -217,3 +220,32 @@ def test_a_point_of_a_diagram_opens_at_its_own_equilibrium(page, server):
     explore(page, {"from": job["id"], "job": "simulation", "p.a": 0.4, "state.u": 0.401})
     expect(page.locator("#verdict")).to_contain_text("u = 0.4 is unstable")
     expect(page.get_by_role("tab", selected=True)).to_have_text("Simulation")
+
+
+EXAMPLE_REQUESTS = """async (model) => {
+    const { presetChanges } = await import("/static/js/explore/workbench.js");
+    const { Reader } = await import("/static/js/forms/reader.js");
+    const { readSimulation } = await import("/static/js/forms/simulation.js");
+    const empty = { get: () => "", under: () => ({}) };
+    return JSON.stringify(await Promise.all(model.presets.map(async (preset) => {
+        const state = await presetChanges(empty, model, preset);
+        const reader = new Reader({ get: (key) => String(state[key] ?? "") });
+        return reader.finish(await readSimulation(reader, model));
+    })));
+}"""
+
+
+def holds(whole, part):
+    if isinstance(part, dict) and isinstance(whole, dict):
+        return all(holds(whole.get(key), value) for key, value in part.items())
+    return whole == part
+
+
+def test_the_form_asks_for_all_that_each_example_of_the_catalog_sets(page, server):
+    explore(page)
+    for model_id in catalog():
+        model = server.client.get(f"/models/{model_id}").json()
+        requests = json.loads(page.evaluate(EXAMPLE_REQUESTS, model))
+        for preset, request in zip(model["presets"], requests, strict=True):
+            assert holds(request["parameters"], preset["parameters"]), (model_id, request)
+            assert holds(request, preset["simulation"]), (model_id, request)

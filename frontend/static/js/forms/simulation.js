@@ -190,7 +190,6 @@ export const simulationFieldOf = (state, path, model) =>
 function snapshotsText(times) {
   const step = times?.at(-1) / (times?.length - 1);
   const even = times?.every((time, index) => Math.abs(time - index * step) < 1e-9 * step);
-  if (times?.length === 1) return null;
   return even && USUAL_FRAME_COUNTS.includes(times.length) ? null : times?.join("; ");
 }
 

@@ -50,7 +50,7 @@ export const trajectoryForm = {
   fieldOf: (_state, path) => `trajectory.${path}`,
 
   stateOf: ({ starts, t_end }, { species }) => ({
-    [STARTS]: starts.map((start) => `${species.map((name) => start[name]).join("; ")}`).join("\n"),
+    [STARTS]: starts.map((start) => species.map((name) => start[name]).join("; ")).join("\n"),
     [END]: t_end,
   }),
 };

@@ -11,6 +11,7 @@ import { api, whenOnline } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { empty, loading, notice, toast } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
+import { exploreUrl } from "../lib/links.js";
 import { loadModel, modelOptions } from "../lib/models.js";
 import { UrlState } from "../lib/url-state.js";
 
@@ -24,7 +25,6 @@ let storeCount = 0;
 const text = () => state.get("equations") || (base?.equations ?? "");
 const area = equationsArea(bind, () => base?.equations);
 const saving = saveCard(bind, { base: () => base, text, onStored });
-const exploreUrl = (values) => `/?${new URLSearchParams(values)}`;
 const complain = (...words) => fill(byId("problem"), words.length > 0 && notice("error", words));
 
 /** Opens something else. Back returns to what was typed, and so does the toast. */
