@@ -51,7 +51,7 @@ def get_document(database: Database, kind: Kind, wanted_id: str) -> Document | N
     query = select(*_ENTRY_COLUMNS, documents.c.text).filter_by(kind=kind, id=wanted_id)
     with database.read() as connection:
         row = connection.execute(query).first()
-        return None if row is None else Document(*row)
+        return None if row is None else Document(**row._asdict())
 
 
 def save_document(database: Database, kind: Kind, document: Document) -> None:

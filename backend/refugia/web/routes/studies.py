@@ -53,7 +53,7 @@ Uploaded = Annotated[Document | None, Depends(_uploaded)]
 
 
 def _shown(study_id: str, file: StudyFile, ownership: Ownership) -> Study:
-    return Study.model_construct(**vars(file) | vars(ownership) | {"id": study_id})
+    return Study.model_validate(vars(file) | vars(ownership) | {"id": study_id})
 
 
 @router.get("/studies")
