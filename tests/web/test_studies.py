@@ -30,6 +30,7 @@ def test_an_uploaded_study_is_run_even_if_it_is_deleted_meanwhile(laptop, client
     job = ok(client.post(f"{study}/runs", json={"tags": ["draft"]}), 202)
     assert (job["title"], job["tags"]) == ("A manuscript", ["draft"])
     ok(client.delete(study), 204)
+    assert ok(client.get(f"{job['url']}/model"))["id"] == "bazykin-refuge"
     laptop.work()
     (claim,) = ok(client.get(f"{job['url']}/result"))["claims"]
     assert (claim["verdict"], claim["computed"]) == (verdict, pytest.approx(0.11656682393))

@@ -205,9 +205,11 @@ def copy_model(
 @router.get("/jobs/{job_id}/model", dependencies=[COMPUTES])
 def get_job_model(job: VisibleJob, database: Db) -> Model:
     """The model as it was when the job was made."""
-    named = existing(request_of(database, job.id), "job").get("model")
+    request = existing(request_of(database, job.id), "job")
+    study = request.get("study")
+    named = (study if isinstance(study, dict) else request).get("model")
     if not isinstance(named, dict) or "equations" not in named:
-        raise Refusal(404, "This job is not about one model. Ask one of its children.")
+        raise Refusal(404, f"This job's request was refused. {job.error}")
     text = ModelText.model_validate(named)
     builtin = catalog().get(text.id or "")
     if builtin and builtin.equations == text.equations:
