@@ -72,3 +72,8 @@ def test_a_line_has_its_wavelength():
     x, y = centres(400, 1, 0.5)
     pattern = describe(1 + 0.5 * stripes(x, y, 10, angle=0), 0.5)
     assert (pattern.kind, pattern.wavelength) == ("stripes", pytest.approx(10, rel=0.01))
+
+
+@pytest.mark.parametrize("along", [X, Y])
+def test_one_stout_band_from_wall_to_wall_is_a_stripe(along):
+    assert describe(1 + 0.5 * np.cos(np.pi * along / along.max())).kind == "stripes"

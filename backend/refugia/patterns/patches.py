@@ -70,6 +70,17 @@ def _depth(region: Mask, periodic: tuple[bool, bool], margin: int) -> Array:
     ]
 
 
+def _crosses_habitat(labels: NDArray[np.intp], count: int, inside: Mask) -> Mask:
+    """Which patches reach from one side to the other. Such a band is not round, however stout."""
+    crosses = np.zeros(count + 1, dtype=bool)
+    for axis in (0, 1):
+        lines_met = np.zeros(count + 1, dtype=np.intp)
+        for line in labels if axis else labels.T:
+            lines_met[line] += 1
+        crosses |= lines_met == inside.any(axis=axis).sum()
+    return crosses[1:]
+
+
 def _patches(
     side: Mask, inside: Mask, periodic: tuple[bool, bool], wavelength_cells: float, dx: float
 ) -> Patches:
@@ -82,7 +93,7 @@ def _patches(
     kept = is_line | (areas >= _SPECK_AREA * min(wavelength_cells, max(side.shape) / 2) ** 2)
     areas, radii = areas[kept], radii[1:][kept]
     elongations = areas / (np.pi * radii**2)
-    is_round = (elongations < _ROUND_ELONGATION) & (not is_line)
+    is_round = (elongations < _ROUND_ELONGATION) & ~_crosses_habitat(labels, count, inside)[kept]
     return Patches(
         count=areas.size,
         round_count=int(is_round.sum()),

@@ -6,7 +6,6 @@ from refugia.limits import Limits
 from refugia.simulation.options import SimulationOptions
 
 _BYTES = 8
-_WORKING_FIELDS = 24
 # Seconds for one species in one cell, and for a step however small, on a fast processor.
 _UPDATE_SECONDS, _STEP_SECONDS = 2e-10, 5e-8
 _NOISY_UPDATE_SECONDS, _NOISY_STEP_SECONDS = 8e-10, 4e-6
@@ -16,7 +15,8 @@ _ADAPTIVE_RUN_SECONDS = {"spectral": 5e-6, "stencil": 3e-5}
 def check_grid(nx: int, ny: int, species: int, limits: Limits) -> None:
     """Refuse a grid that is too large, before anything of its size is built."""
     limits.check("max_cells", nx * ny, "cells", "grid")
-    needed = nx * ny * species * _BYTES * _WORKING_FIELDS
+    # The spectral method, which needs most, keeps seven matrices for each mode.
+    needed = nx * ny * species * _BYTES * (7 * species + 16)
     limits.check("max_memory_bytes", needed, "bytes of working memory", "grid")
 
 
