@@ -73,8 +73,10 @@ def test_a_backup_of_a_live_server_is_restored_into_a_live_server(server, tmp_pa
         assert other.job(job["id"]) == job
         np.testing.assert_array_equal(fields_of(other, job), fields_of(server, job))
         family = family_of(other.process.pid)
-        other.process.send_signal(signal.SIGINT)
-        assert other.process.wait(60) == 0
+        watched = other.submit(small_simulation())
+        with other.client.stream("GET", f"/jobs/{watched['id']}/events"):
+            other.process.send_signal(signal.SIGINT)
+            assert other.process.wait(60) == 0
         assert not any(map(is_alive, family)) and "Traceback" not in other.log()
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -54,6 +55,12 @@ def _address(settings: Settings) -> str:
     return settings.public_url or f"http://{f'[{host}]' if ':' in host else host}:{settings.port}"
 
 
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """Stopping cuts off the event streams of open pages, which is no error."""
+    cause = record.exc_info[1] if record.exc_info else ""
+    return "timeout graceful shutdown exceeded" not in f"{record.msg} {cause}"
+
+
 def _run_web_server(settings: Settings, listener: socket.socket, database: Database) -> None:
     # These take seconds to import, which the workers meanwhile spend on their own start.
     gc.disable()
@@ -68,6 +75,7 @@ def _run_web_server(settings: Settings, listener: socket.socket, database: Datab
         server_header=False,
         timeout_graceful_shutdown=2,
     )
+    logging.getLogger("uvicorn.error").addFilter(_worth_logging)
     # What has been loaded stays for good, so the collector need never pause a request to walk it.
     gc.freeze()
     gc.enable()
