@@ -6,7 +6,7 @@ import { kindName, outcomeBadge, titleOf } from "../job/labels.js";
 import { jobUrl } from "../job/links.js";
 import { thumbnail } from "../job/tile.js";
 import { fill, h } from "../lib/dom.js";
-import { notice } from "../lib/feedback.js";
+import { loading, notice } from "../lib/feedback.js";
 import { formatNumber } from "../lib/numbers.js";
 import { colormapField } from "../views/simulation/colours.js";
 import { nearestIndex } from "../views/simulation/frames.js";
@@ -66,7 +66,7 @@ export function comparedPictures(entries, state, extra) {
   const planes = runs.filter(({ frames }) => !frames.isLine);
   const times = [...new Set(planes.flatMap(({ result }) => result.times))].sort((a, b) => a - b);
   const wanted = () => indexFrom(state, "frame", times.length, times.length - 1);
-  const problem = h("div");
+  const status = h("div", runs.length > 0 && loading("Loading the pictures…"));
   let drawing;
   let closed = false;
 
@@ -82,9 +82,12 @@ export function comparedPictures(entries, state, extra) {
     try {
       const isStale = () => index !== wanted();
       const drawn = await drawRuns(runs, times[index], state.get("colormap"), isStale);
-      if (drawn && film) film.show(index);
+      if (!drawn) return;
+      [status.hidden, grid.hidden] = [true, false];
+      if (film) film.show(index);
     } catch (error) {
-      fill(problem, notice("error", `A frame could not be loaded. ${error.message}`));
+      fill(status, notice("error", `A frame could not be loaded. ${error.message}`));
+      status.hidden = false;
     }
   }
   state.subscribe(() => {
@@ -100,15 +103,15 @@ export function comparedPictures(entries, state, extra) {
       heading(entry, index, extra),
       entry.panels?.map(({ element }) => element) ?? stillPicture(entry),
     );
-  const grid = h("div.comparison", columns.map(column));
+  const grid = h("div.comparison", { hidden: true }, columns.map(column));
   grid.style.setProperty("--rows", 1 + Math.max(...columns.map((it) => it.panels?.length ?? 1)));
   const words = "Each species has one colour scale. Each run shows its frame nearest in time.";
   const element = card(
     "Side by side",
     runs.length > 0 && colormapField(bind),
-    problem,
+    status,
     grid,
-    film?.element,
+    film && h("div.transport", film.element),
     runs.length > 1 && h("p.small.muted", words),
   );
   return {

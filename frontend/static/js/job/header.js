@@ -38,7 +38,7 @@ function byline(job) {
 
 /** Fills `root` and returns `update()`. `onChange(job)` hears the job as the user changed it. */
 export function jobHeader(root, job, { hasForm, onChange }) {
-  const [names, notes, bin] = [h("div.stack.tight"), h("p.notes"), h("div")];
+  const [title, about, notes, bin] = [h("h1"), h("div"), h("p.notes"), h("div")];
   // A part goes to the bin, and is hidden, together with the job that it belongs to.
   const ownsWhole = job.can_edit && !job.parent_id;
   const remove = actionButton(
@@ -62,11 +62,13 @@ export function jobHeader(root, job, { hasForm, onChange }) {
     ownsWhole && remove,
     hasForm && h("a.button.primary", { href: runAgainUrl(job.id) }, "Run again with changes"),
   ];
-  fill(root, h("div.page-head", names, !isGuest && h("div.cluster", actions())), notes, bin);
+  const tools = !isGuest && h("div.cluster", actions());
+  fill(root, h("div.page-head", title, tools), about, notes, bin);
 
   return function update() {
     document.title = `${titleOf(job)} · Refugia`;
-    fill(names, h("h1", titleOf(job)), byline(job));
+    title.textContent = titleOf(job);
+    fill(about, byline(job));
     fill(notes, job.notes).hidden = !job.notes;
     remove.hidden = Boolean(job.deleted_at);
     const words = "This result is in the bin. It is kept until the bin is emptied.";

@@ -36,7 +36,7 @@ export function outcomeBadge({ status, pattern_kind: pattern }) {
 /** `{d1: 0.5, m: 0}` as `d₁ = 0.5, m = 0`. */
 export const valuesText = (values, digits = 4) =>
   Object.entries(values)
-    .map(([name, value]) => `${prettyName(name)} = ${formatNumber(value, digits)}`)
+    .map(([name, value]) => `${prettyName(name)}\u00a0=\u00a0${formatNumber(value, digits)}`)
     .join(", ");
 
 export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);

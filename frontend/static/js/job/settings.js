@@ -29,6 +29,7 @@ function shapeOf(value) {
 }
 
 export function settingText(value) {
+  if (Number.isSafeInteger(value)) return String(value);
   if (typeof value === "number") return formatNumber(value, DIGITS);
   if (typeof value === "boolean") return value ? "yes" : "no";
   if (isGroup(value)) {

@@ -3,6 +3,7 @@
 import { prettyName } from "../lib/names.js";
 import { label, plot } from "../lib/plot.js";
 import { REGIMES } from "./regimes.js";
+import { verticalRule } from "./stacked.js";
 
 export const THRESHOLD_NAMES = {
   turing: "Turing",
@@ -97,9 +98,12 @@ function specialTraces(result, species, theme) {
   ];
 }
 
-/** `onPick(value, state)` hears clicks on a branch. Give it at the first drawing only. */
+/**
+ * `marked` is a value of the parameter to draw a line at.
+ * `onPick(value, state)` hears clicks on a branch. Give it at the first drawing only.
+ */
 export async function drawBifurcation(element, result, options = {}) {
-  const { species = result.species[0], onPick } = options;
+  const { species = result.species[0], marked, onPick } = options;
   const title = (name) => ({ text: label(prettyName(name)), font: { size: 14 } });
   const [low, high] = result.axis_ranges[species];
   const room = 0.06 * (high - low);
@@ -109,6 +113,7 @@ export async function drawBifurcation(element, result, options = {}) {
     layout: {
       showlegend: true,
       hoverdistance: 40,
+      shapes: marked === undefined ? [] : [verticalRule(marked, { color: theme.accent, width: 2 })],
       xaxis: { title: title(result.vary), range: [...result.range], showgrid: false },
       yaxis: { title: title(species), range: [low - room, high + room] },
     },

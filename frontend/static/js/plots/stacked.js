@@ -45,3 +45,14 @@ export function padded([low, high]) {
 }
 
 export const TIME_AXIS = { title: { text: "Time <i>t</i>" } };
+
+/** A shape that crosses every row at one x. */
+export const verticalRule = (x, line) => ({
+  type: "line",
+  x0: x,
+  x1: x,
+  yref: "paper",
+  y0: 0,
+  y1: 1,
+  line,
+});

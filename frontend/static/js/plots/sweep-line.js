@@ -3,7 +3,7 @@
 import { prettyName } from "../lib/names.js";
 import { label } from "../lib/plot.js";
 import { THRESHOLD_NAMES } from "./bifurcation.js";
-import { plotStacked, seriesColour } from "./stacked.js";
+import { plotStacked, seriesColour, verticalRule } from "./stacked.js";
 
 /** `points` all have a result, and `nameOf(point)` says what formed there. */
 export function drawSweepLine(element, { name, isLog, points, thresholds, nameOf }) {
@@ -23,16 +23,23 @@ export function drawSweepLine(element, { name, isLog, points, thresholds, nameOf
       hovertemplate: "%{text} at %{x:.4~g}<br>mean %{y:.4~g}<extra></extra>",
     },
   ];
-  const rule = (theme, { kind, value }) => ({
-    ...{ type: "line", x0: value, x1: value, yref: "paper", y0: 0, y1: 1 },
-    line: { color: theme.muted, width: 1, dash: "dash" },
-    label: { text: THRESHOLD_NAMES[kind], textposition: "end", yanchor: "top", font: { size: 11 } },
+  const caption = ({ kind, value }) => ({
+    text: THRESHOLD_NAMES[kind],
+    x: isLog ? Math.log10(value) : value,
+    y: 1,
+    yref: "paper",
+    yanchor: "bottom",
+    showarrow: false,
   });
   return plotStacked(element, `Final densities along ${name}`, species, {
     traces,
     layout: (theme) => ({
       xaxis: { title: { text: label(prettyName(name)) }, type: isLog ? "log" : "linear" },
-      shapes: thresholds.map((threshold) => rule(theme, threshold)),
+      shapes: thresholds.map(({ value }) =>
+        verticalRule(value, { color: theme.muted, width: 1, dash: "dash" }),
+      ),
+      annotations: thresholds.map(caption),
+      margin: { t: 24 },
     }),
   });
 }

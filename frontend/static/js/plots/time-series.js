@@ -5,6 +5,9 @@ import { plotStacked, seriesColour, TIME_AXIS } from "./stacked.js";
 export function drawTimeSeries(element, result, { species = result.species } = {}) {
   const traces = (name, theme) =>
     result.trajectories.map(({ times, states }, index) => ({
+      name: `Start ${index + 1}`,
+      legendgroup: index + 1,
+      showlegend: name === species[0],
       x: times,
       y: states[name],
       mode: "lines",
@@ -14,6 +17,6 @@ export function drawTimeSeries(element, result, { species = result.species } = {
   return plotStacked(element, "Each species over time, without diffusion", species, {
     traces,
     range: (name) => result.axis_ranges[name],
-    layout: () => ({ xaxis: TIME_AXIS }),
+    layout: () => ({ xaxis: TIME_AXIS, showlegend: result.trajectories.length > 1 }),
   });
 }

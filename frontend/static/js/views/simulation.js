@@ -2,8 +2,9 @@
 
 import { card } from "../job/card.js";
 import { titleOf } from "../job/labels.js";
-import { jobUrl } from "../job/links.js";
+import { jobPath, jobUrl } from "../job/links.js";
 import { actionButton } from "../lib/actions.js";
+import { api, whenOnline } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { submitJob } from "../lib/jobs.js";
 import { continueUrl } from "../lib/links.js";
@@ -37,16 +38,16 @@ function nextSteps(job) {
     });
     location.assign(jobUrl(check.id));
   }
-  const step = (control, words) => h("div.stack.tight", control, h("p.small.muted", words));
+  const step = (control, words) => h("div", control, h("p.small.muted", words));
   return h(
-    "div.next-steps",
+    "div.card.next-steps",
     step(
       actionButton("Check with a finer grid", refine),
-      "Half the cell and a tighter tolerance: do the class, wavelength and means hold?",
+      "Do the class, wavelength and means hold with half the cell?",
     ),
     step(
       h("a.button", { href: continueUrl(job.id) }, "Continue from the end"),
-      "A new run that starts from the last frame, with any changes.",
+      "A new run from the last frame, with any changes.",
     ),
   );
 }
@@ -70,11 +71,11 @@ async function showResult(root, job, result, state) {
         headlineFacts(result),
         densityTable(result),
         patternFacts(result),
-        caption(`The class and these measures are those of ${first} at the end.`),
+        caption(`The class and shapes are of ${first} at the end.`),
         solverFacts(result),
-        !isGuest && nextSteps(job),
       ),
     ),
+    !isGuest && nextSteps(job),
     h(
       "div.columns",
       film.profile,
@@ -89,6 +90,7 @@ async function showResult(root, job, result, state) {
   await film.start();
   if (pattern.spectrum) drawSpectrum(spectrum, pattern);
   drawHistory(history, result);
+  film.explain((await whenOnline(() => api.get(`${jobPath(job.id)}/model`))).species_meanings);
 }
 
 export async function mount(root, { job, result, state, onJob }) {

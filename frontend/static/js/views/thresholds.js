@@ -6,10 +6,8 @@ import { capitalised, valuesText } from "../job/labels.js";
 import { pointPicker } from "../job/point-picker.js";
 import { fold } from "../lib/controls.js";
 import { facts, fill, h, table } from "../lib/dom.js";
-import { simulateAtUrl } from "../lib/links.js";
 import { prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
-import { isGuest } from "../lib/visitor.js";
 import { drawBifurcation, THRESHOLD_NAMES } from "../plots/bifurcation.js";
 
 const DIGITS = 8;
@@ -21,10 +19,11 @@ function rangeText({ low, high }, vary) {
   return high === null ? `${vary} > ${from}` : `${from} < ${vary} < ${to}`;
 }
 
-function predictionPart({ prediction, amplitude }, vary) {
+function predictionPart({ prediction, amplitude }, vary, [first, last]) {
+  const isBeyond = ({ low, high }) => (low ?? -Infinity) > last || (high ?? Infinity) < first;
   const rows = prediction?.stable_ranges?.map((range) => [
     capitalised(range.pattern),
-    rangeText(range, vary),
+    [rangeText(range, vary), isBeyond(range) && h("span.muted", " (beyond this diagram)")],
   ]);
   const coefficients = () =>
     facts([
@@ -52,20 +51,24 @@ const cyclePart = ({ cycle }) =>
     ]),
   ];
 
-function thresholdCard(jobId, { vary }, threshold) {
+function thresholdCard({ vary, range }, threshold) {
   const { kind, value, state, k, omega } = threshold;
-  const href = simulateAtUrl(jobId, { [vary]: value }, state);
+  // The description ends with these messages, which have headings of their own here.
+  const description = [threshold.prediction, threshold.cycle].reduce(
+    (text, part) => text.replace(part?.message ?? "", ""),
+    threshold.description,
+  );
   return card(
     `${THRESHOLD_NAMES[kind]} point at ${valuesText({ [vary]: value }, DIGITS)}`,
-    !isGuest && threshold.positive && h("a.button.quiet.small", { href }, "Simulate near it"),
-    h("p", threshold.description),
+    null,
+    h("p", description),
     facts([
       ["Equilibrium", valuesText(state, 6)],
       k && ["Wavenumber", formatNumber(k, 6)],
       k && ["Wavelength", formatNumber((2 * Math.PI) / k, 6)],
       omega && ["Angular frequency", formatNumber(omega, 6)],
     ]),
-    predictionPart(threshold, prettyName(vary)),
+    predictionPart(threshold, prettyName(vary), range),
     cyclePart(threshold),
   );
 }
@@ -91,7 +94,7 @@ export async function mount(root, { job, result, state }) {
   const choices = result.species.map((name, index) => [index ? name : "", prettyName(name)]);
   const speciesField = bind.select("species", "Species", choices, { classes: "inline" });
   const caption = h("p.small.muted", "Solid lines are stable. On thin ones a species is absent.");
-  const cards = result.thresholds.map((threshold) => thresholdCard(job.id, result, threshold));
+  const cards = result.thresholds.map((threshold) => thresholdCard(result, threshold));
   fill(
     root,
     h(
@@ -102,11 +105,14 @@ export async function mount(root, { job, result, state }) {
     cards.length > 0 && h("div.columns.wide-cards", cards),
   );
 
-  const chosen = () => result.species.find((name) => name === state.get("species"));
+  const choice = () => ({
+    species: result.species.find((name) => name === state.get("species")),
+    marked: picker.point()?.[0],
+  });
   const onPick = (value, equilibrium) => picker.pick({ [result.vary]: value }, equilibrium);
   state.subscribe(() => {
     bind.sync();
-    drawBifurcation(diagram, result, { species: chosen() });
+    drawBifurcation(diagram, result, choice());
   });
-  await drawBifurcation(diagram, result, { species: chosen(), onPick });
+  await drawBifurcation(diagram, result, { ...choice(), onPick });
 }

@@ -39,7 +39,7 @@ export function densityTable({ species, history, equilibrium }) {
     ...["mean", "min", "max"].map((measure) => formatNumber(history[measure][name].at(-1))),
     formatNumber(equilibrium?.[name]),
   ];
-  const headers = ["At the end", "Mean", "Least", "Most", "Equilibrium"];
+  const headers = ["Final", "Mean", "Least", "Most", "Equilibrium"];
   return table("Densities at the end", headers, species.map(row));
 }
 

@@ -14,8 +14,8 @@ function axis(direction, name, [low, high]) {
 }
 
 /**
- * A line is drawn with time going up. Returns `{element, stage, note, draw, mark, unmark}`.
- * `stage` is exactly the picture's box, and `note` is a place for words beside the species' name.
+ * A line is drawn with time going up. Returns `{element, stage, meaning, note, draw, mark, unmark}`.
+ * `stage` is exactly the picture's box, and `meaning` and `note` take words beside the species' name.
  */
 export function fieldPanel(name, { grid, times }) {
   const { nx, ny, dx } = grid;
@@ -23,10 +23,10 @@ export function fieldPanel(name, { grid, times }) {
   const figure = fieldFigure(`Density of ${name} over ${isLine ? "x and time" : "x and y"}`);
   const [line, dot] = ["line", "dot"].map((part) => h(`span.panel-${part}`, { hidden: true }));
   const stage = h("div.panel-stage", figure.canvas, line, dot);
-  const note = h("span.panel-note");
+  const [meaning, note] = [h("span"), h("span.panel-note")];
   const element = h(
     "figure.field-panel",
-    h("figcaption", h("span.symbol", prettyName(name)), note),
+    h("figcaption", h("span.symbol", prettyName(name)), meaning, note),
     isLine ? axis("up", "t", [times[0], times.at(-1)]) : axis("up", "y", [0, ny * dx]),
     stage,
     axis("across", "x", [0, nx * dx]),
@@ -45,5 +45,5 @@ export function fieldPanel(name, { grid, times }) {
   function unmark() {
     line.hidden = dot.hidden = true;
   }
-  return { element, stage, note, draw: figure.draw, mark, unmark };
+  return { element, stage, meaning, note, draw: figure.draw, mark, unmark };
 }

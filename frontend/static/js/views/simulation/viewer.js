@@ -29,14 +29,21 @@ function scaleNote(field, chosen) {
   return `The values run from ${formatNumber(low)} to ${formatNumber(high)}, beyond this scale.`;
 }
 
-/** Returns `{tools, pictures, profile, start()}`. Call `start` once they are in the page. */
+/**
+ * Returns `{tools, pictures, profile, start(), explain(meanings)}`. Call `start` once the parts
+ * are in the page. `explain` writes beside each species what it stands for.
+ */
 export function viewer(jobId, result, state) {
   const { species, times, grid } = result;
   const frames = new Frames(jobId, result);
   const bind = new Bindings(state);
   const probe = new Probe(state, result, read);
   const panels = species.map((name) => fieldPanel(name, result));
-  const gallery = h("div.field-panels", { hidden: true }, ...panels.map(({ element }) => element));
+  const gallery = h(
+    "div.field-panels",
+    { hidden: true },
+    panels.map(({ element }) => element),
+  );
   const status = h("div", loading("Loading the pictures…"));
   const reading = h("p.reading");
   const [section, sectionPlace] = [h("div.plot.short"), h("p.small.muted")];
@@ -124,8 +131,11 @@ export function viewer(jobId, result, state) {
   const direction = !frames.isLine && bind.select("along", "Along", DIRECTIONS, INLINE);
   return {
     tools: [colormapField(bind), rangeMode, bind.check("cells", "Show cells", INLINE)],
-    pictures: [limits, status, gallery, film.element, reading],
+    pictures: [limits, status, gallery, h("div.stack.tight.transport", film.element, reading)],
     profile: card("Line profile", direction, section, sectionPlace),
     start,
+    explain(meanings) {
+      for (const [layer, name] of species.entries()) fill(panels[layer].meaning, meanings[name]);
+    },
   };
 }
