@@ -45,6 +45,21 @@ F(u,v) & = \epsilon\big(1-m\big)\frac{uv}{\alpha+u-mu}
 2. dv/dt = v*(p - gamma - delta*v) +
    ∇·(d2∇v)
 p = epsilon*w/(w + alpha); w = (1 - m)*u  # exposed prey""",
+    "named rates": r"""
+$$\frac{\partial u}{\partial t} - d_1 \nabla^2 u = u \left( 1 - u \right)
+- \frac{\epsilon(1-m)uv}{(1-m)u+\alpha} = f_1(u, v), \quad (2a)$$
+$$\frac{\partial v}{\partial t} - d_2 \nabla^2 v = f_2(u, v) \equiv -\gamma v
++ \frac{\epsilon(1-m)uv}{(1-m)u+\alpha} - \delta v^2, \quad (2b)$$
+$$u(0, x, y) > 0, \quad v(0) = v_0 > 0, \quad (2c)$$
+where $\nabla^2 \equiv \partial^2/\partial x^2 + \partial^2/\partial y^2$.""",
+    "lost superscripts": """∂u/∂t = u(1 − u) − p + d1∇2u
+∂v/∂t = p − γv − δv^2 + d2(∂2v/∂x2 + ∂2v/∂y2)
+p = ε(1 − m)u v/((1 − m)u + α)""",
+    "function file": """function [dudt, dvdt] = rates(u, v)
+p = epsilon*(1-m)*u.*v./((1-m)*u + alpha);
+dudt = u.*(1-u) - p + 4*d1*del2(u);
+dvdt = p + v*-gamma - delta*v.^2 + d2*(∂²/∂x² + ∂²/∂y²)v;
+end""",
     "coordinates": """∂u(x,y,t)/∂t = u(1 - u(x,y,t)) - p + d1 (∂²u/∂x² + ∂²u/∂y²)
 v_t(x,t) = p - gamma*v - delta*v^2 + div(d2*grad(v))
 p = epsilon*(1 - m)*u*v/((1 - m)*u + alpha)""",
@@ -118,6 +133,36 @@ def test_movement_gives_the_row_of_the_diffusion_matrix(text, row):
     values = values_of(model, lambda name: {"u": 0.3, "v": 0.5}.get(name, 0.7))
     assert values[:2] == [0, 0]
     assert values[:3:-1] == pytest.approx(row)
+
+
+def test_a_power_under_the_laplacian_has_a_value_where_the_species_is_absent():
+    model = parse_model("u' = lap(u^m)")
+    assert values_of(model, {"u": 0, "m": 2}.get) == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        ("1 - 0.2", 0.8),
+        ("1-0.2", 0.8),
+        ("10 - 3", 7),
+        ("2*103", 206),
+        ("2 × 100", 200),
+        ("2×10^-3", 0.002),
+        ("(0.1 - 0.5)", -0.4),
+        ("1/d", 2),
+        ("1 / d", 2),
+        ("2d", 1),
+        ("2 k", 1),
+        ("2d - 1", 0),
+    ],
+)
+def test_plain_arithmetic_in_a_value_is_not_doubted(value, expected):
+    model = parse_model(f"u' = a\na = {value}")
+    given = {"u": 0, "d": 0.5, "k": 0.5} | {
+        p.name: p.default for p in model.parameters if p.default
+    }
+    assert values_of(model, given.get)[0] == pytest.approx(expected)
 
 
 def test_parameters_inside_a_gradient_are_known():

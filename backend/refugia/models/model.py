@@ -44,6 +44,16 @@ class Parameter(Schema):
         below = value < high if self.exclusive_maximum else value <= high
         return math.isfinite(value) and above and below
 
+    def usual_span(self, value: float | None) -> tuple[float, float] | None:
+        """The typical span, or else the valid part of a quarter of the value to four times it."""
+        if self.typical is not None or not value:
+            return self.typical
+        low, high = sorted((value / 4, value * 4))
+        return (
+            low if self.minimum is None else max(low, self.minimum),
+            high if self.maximum is None else min(high, self.maximum),
+        )
+
     def check(self, value: float, field: str) -> None:
         """Refuse a value outside the valid range, and state the range."""
         if self.allows(value):

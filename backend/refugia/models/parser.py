@@ -12,6 +12,8 @@ from refugia.models.syntax.faults import place_of, placed
 from refugia.models.syntax.words import factors_of
 
 FIELD = "model.equations"
+_COMMON = ("e", "H")
+"""Names so usual for a parameter that their other meaning is told only if they get no value."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,17 @@ def _doubt(name: str, species: Collection[str], names: Collection[str]) -> str:
         return f"If {name} is a power, write {raised[1]}^{raised[2]}."
     if name.endswith(("xx", "yy")) and name[:-2] in species:
         return f"If {name} is a derivative, write {name[:-2]}_{name[-2:]}."
+    if name == "H":
+        return "If H(...) is Heaviside's function, write step(...)."
     for stem in species:
+        if name == f"{stem}_tau":
+            return f"If {name} is {stem} at an earlier time: Refugia does not solve delays."
+        if name == f"d2{stem}":
+            return f"If {name}/dx2 is a derivative, write {stem}_xx. A product is d2*{stem}."
         if name in (f"L{stem}", f"lap{stem}", f"lap_{stem}", f"Lap{stem}"):
             return f"If {name} is a Laplacian, write lap({stem})."
-    factors = factors_of(name, names) or factors_of(name, [*species, name[0]])
+    stems = re.findall("^[A-Za-z][0-9]*", name)
+    factors = factors_of(name, names) or factors_of(name, [*species, *stems])
     if factors and set(factors) & set(species):
         return f"If {name} is a product, write {'*'.join(factors)}."
     return ""
@@ -65,7 +74,7 @@ def read_equations(text: str) -> Reading:
         *(
             f"{name} was read as one parameter. {gap.hint}"
             for name, gap in gaps.items()
-            if gap.hint
+            if gap.hint and name not in _COMMON
         ),
         *(f"No equation uses {it}." for it in document.definitions if it not in reduction.used),
     ]

@@ -1,7 +1,9 @@
 """Reduces parsed equations to reactions and a diffusion matrix."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property, partial
+from typing import NoReturn
 
 import sympy
 
@@ -16,7 +18,7 @@ from refugia.models.syntax.faults import ADVECTION, Excess, Fault, quote, two_re
 from refugia.models.syntax.grammar import Node
 from refugia.models.terms import Terms
 
-_SPACINGS = ("h", "dx", "dy", "hx", "hy", "dx2", "h2")
+_SPACING = re.compile(r"(?:[dDh]|delta_?|Delta_?)[xy]2?|h2?|ds|dh")
 
 
 class Reduction(Arithmetic):
@@ -37,6 +39,7 @@ class Reduction(Arithmetic):
         self._arguments: Mapping[str, tuple[Terms, int]] = {}
         self._expanding: list[str] = []
         self._del2: Node | None = None
+        self._spacings: dict[str, sympy.Expr] = {}
         self._sort_definitions()
 
     def _sort_definitions(self) -> None:
@@ -62,6 +65,12 @@ class Reduction(Arithmetic):
             self.notes.append(message)
 
     def name(self, node: Node) -> Terms:
+        value = self._named(node)
+        if _SPACING.fullmatch(node.text) and node.text not in self._arguments:
+            self._spacings[node.text] = value.coefficient("")
+        return value
+
+    def _named(self, node: Node) -> Terms:
         name = node.text
         if name in self._arguments:
             value, size = self._arguments[name]
@@ -207,7 +216,7 @@ class Reduction(Arithmetic):
             row.append(
                 require_finite((terms.coefficient("div", index) + along_x) / pace, equation.right)
             )
-        self._refuse_spacing(row)
+        self._refuse_spacing(row, equation)
         return require_finite(terms.coefficient("") / pace, equation.right), tuple(row)
 
     @staticmethod
@@ -219,13 +228,30 @@ class Reduction(Arithmetic):
                 return node
         return equation.right
 
-    def _refuse_spacing(self, row: list[sympy.Expr]) -> None:
+    def _product(self, node: Node) -> Terms:
+        self._del2, earlier = None, self._del2
+        value = super()._product(node)
+        divisors = [it.children[0].bare for it in node.children if it.kind == "divisor"]
+        for divisor in divisors if self._del2 else ():
+            if divisor.kind == "power" and divisor.children[1].bare.text == "2":
+                self._fail_on_spacing(quote(self.text, divisor.children[0]), node)
+        self._del2 = self._del2 or earlier
+        return value
+
+    def _refuse_spacing(self, row: list[sympy.Expr], equation: Equation) -> None:
         """A script's del2(u)/dx^2 holds the grid, which Refugia would then count twice."""
-        divisors = [it.base for entry in row for it in entry.atoms(sympy.Pow) if it.exp.is_negative]
-        for index, name in enumerate(self.defaults if self._del2 else ()):
-            if self._del2 and name in _SPACINGS and parameter_symbol(index) in divisors:
-                raise Fault(
-                    f"del2 is divided by {name}, which looks like the spacing of a grid. Refugia "
-                    f"has its own grid: write lap(u) for 4*del2(u)/{name}^2.",
-                    self._del2,
-                )
+        for name, value in self._spacings.items():
+            # Beside a true Laplacian, h is more likely a handling time, and Dx a diffusivity.
+            if not self._del2 and name not in ("dx", "dy", "dx2"):
+                continue
+            for entry in row:
+                below = sympy.fraction(sympy.together(entry))[1].free_symbols
+                if below & sympy.fraction(value)[0].free_symbols and not entry.has(*self.states):
+                    self._fail_on_spacing(name, equation.right)
+
+    def _fail_on_spacing(self, spacing: str, node: Node) -> NoReturn:
+        raise Fault(
+            f"The Laplacian is divided by {spacing}, which looks like the spacing of a grid. "
+            f"Refugia has its own grid: write lap(u) for 4*del2(u)/{spacing}^2.",
+            self._del2 or node,
+        )

@@ -68,7 +68,13 @@ class Terms:
                 "brackets, as in lap(d*u).",
                 node,
             )
-        return Terms({("grad", i): value.diff(s) for i, s in enumerate(states) if value.has(s)})
+        slopes = {("grad", i): value.diff(s) for i, s in enumerate(states) if value.has(s)}
+        if any(not power.exp.is_Number for power in value.atoms(sympy.Pow)):
+            # SymPy writes m u^m / u, which has no value where u is absent.
+            slopes = {
+                key: sympy.powsimp(it, deep=True, combine="exp") for key, it in slopes.items()
+            }
+        return Terms(slopes)
 
     def divergence(self, node: Node) -> "Terms":
         if self.operators != {"grad"}:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -40,6 +41,18 @@ def file_text(data: str | bytes, what: str) -> str:
     return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
 
 
+def _remedy(text: str, place: Place | None) -> str:
+    """Text from a word processor or a web page has characters that only look like TOML's."""
+    found = text.split("\n")[place.line - 1][place.column - 1 :][:1] if place else ""
+    if not found.isascii():
+        name = unicodedata.name(found, "special character").lower()
+        return f"The character there is a {name}. Type a plain one, or put the text in quotes."
+    return (
+        "Correct it there. Equations in LaTeX go between three single quotes, which keep "
+        "backslashes."
+    )
+
+
 def _toml(text: str, what: str, parse_float: Callable[[str], Any]) -> dict[str, Any]:
     too_deep = LimitError(f"The file nests too deeply to be a {what}. Flatten it.", "file")
     # The TOML reader's memory grows with the square of the parts in a dotted key.
@@ -52,12 +65,9 @@ def _toml(text: str, what: str, parse_float: Callable[[str], Any]) -> dict[str, 
     except ValueError as error:
         at = re.search(r"line (\d+), column (\d+)", str(error))
         end = Place(text.rstrip().count("\n") + 1) if "end of document" in str(error) else None
-        raise InputError(
-            f"The file is not valid TOML: {str(error)[:200]}. Correct it there. Equations in LaTeX "
-            "go between three single quotes, which keep backslashes.",
-            "file",
-            Place(int(at[1]), int(at[2])) if at else end,
-        ) from None
+        place = Place(int(at[1]), int(at[2])) if at else end
+        message = f"The file is not valid TOML: {str(error)[:200]}. {_remedy(text, place)}"
+        raise InputError(message, "file", place) from None
 
 
 def read_toml(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 
 from refugia.models.names import canonical_name
-from refugia.models.syntax.statements import spelling
+from refugia.models.syntax.statements import LAPLACIAN, spelling
 from refugia.models.syntax.tokens import Token
 
 TIMES = ("t", "tau", "T")
@@ -28,6 +28,8 @@ _SECOND = (
     rf"[∂d] {_SQUARED} {_NAME}{_AT} / {_D}{_AXIS} {_SQUARED}",
     rf"\\frac \{{ [∂d] {_SQUARED} {_NAME}{_AT} \}} \{{ {_D}{_AXIS} {_SQUARED} \}}",
     rf"∂_{_AXIS} {_SQUARED} {_NAME}{_AT}",
+    # A PDF loses its superscripts when it is copied.
+    rf"∂ 2 {_NAME}{_AT} / ∂ {_AXIS}2",
 )
 _PATTERNS = [
     (re.compile(rf"(?<!\S){pattern}(?!\S)"), order)
@@ -44,21 +46,26 @@ def parts(derivative: str) -> tuple[str, str]:
     return name, axes
 
 
+def _replace(tokens: list[Token], match: re.Match[str], kind: str, text: str) -> None:
+    """Put one token in place of those whose spelling was matched."""
+    first = match.string.count(" ", 0, match.start())
+    last = first + match[0].count(" ")
+    tokens[first : last + 1] = [Token(kind, text, tokens[first].start, tokens[last].end)]
+
+
 def join_derivatives(tokens: Sequence[Token], accept: Callable[[str, str], bool]) -> list[Token]:
     """Replace du/dt, ∂²u/∂x², u' and the like, where `accept(name, text as typed)` agrees."""
     joined = list(tokens)
+    for match in reversed(list(re.finditer(rf"\( {LAPLACIAN} \)", spelling(joined)))):
+        _replace(joined, match, "OPERATOR", "lap")
     for pattern, order in _PATTERNS:
-        words = spelling(joined)
-        for match in reversed(list(pattern.finditer(words))):
+        for match in reversed(list(pattern.finditer(spelling(joined)))):
             name = canonical_name(match["name"])
             if not accept(name, match[0]):
                 continue
             axis = match.groupdict().get("axis", "t")
             axes = (axis if axis in TIMES else axis.lower()) * order
-            first = words.count(" ", 0, match.start())
-            last = first + match[0].count(" ")
-            token = Token("DERIVATIVE", f"{name}:{axes}", joined[first].start, joined[last].end)
-            joined[first : last + 1] = [token]
+            _replace(joined, match, "DERIVATIVE", f"{name}:{axes}")
     return joined
 
 

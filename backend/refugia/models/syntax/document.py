@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from refugia.models.bounds import MAX_SPECIES
 from refugia.models.functions import FUNCTIONS, OPERATORS
 from refugia.models.names import canonical_name
+from refugia.models.syntax.copying import check_terms, check_value
 from refugia.models.syntax.derivatives import (
     TIMES,
     identifier_derivative,
@@ -53,6 +54,21 @@ class Document:
     notes: list[str]
 
 
+def _no_left_side(text: str, left: Sequence[Token]) -> str:
+    words = spelling(left)
+    if re.match(r"\w+ \( .*\b0\b|(?:\\frac \{ )?∂.*∂ n", words):
+        return _NO_CONDITIONS
+    if words == "0":
+        return (
+            "Refugia needs a time derivative in each equation. For a species that settles at "
+            "once, write 0.001*dv/dt in place of 0, and check that a smaller factor agrees."
+        )
+    return (
+        f"'{quote(text, left[0], left[-1])}' cannot be a left side. Write a time derivative such "
+        "as du/dt, or one name to give it a value."
+    )
+
+
 @dataclass
 class _Outline:
     """What the left sides say, with the right sides still as tokens."""
@@ -65,7 +81,7 @@ class _Outline:
     times: set[str] = field(default_factory=lambda: {"t"})
 
     def add(self, sides: list[list[Token]]) -> None:
-        *lefts, right = sides
+        *lefts, right = self._without_naming(sides)
         for left in lefts:
             marked = self._with_rates(left, right)
             rates = [
@@ -82,6 +98,15 @@ class _Outline:
             else:
                 self._equate(rates, marked, right)
 
+    def _without_naming(self, sides: list[list[Token]]) -> list[list[Token]]:
+        """In du/dt = ... = f(u, v), the last part names the rate. It may also stand between."""
+        naming = [re.fullmatch(rf"[A-Za-z]\w* {_ARGUMENTS}", spelling(side)) for side in sides]
+        if len(sides) != 3 or naming[0] or sum(map(bool, naming)) != 1:
+            return sides
+        head, body = sides[1:] if naming[1] else sides[:0:-1]
+        self._define(head, body)
+        return [sides[0], body]
+
     def _with_rates(self, left: list[Token], right: list[Token]) -> list[Token]:
         constant = all(token.kind != "WORD" for token in right)
         if len(left) == 1 and constant and left[0].text in self.words:
@@ -97,6 +122,13 @@ class _Outline:
 
     def _equate(self, rates: Sequence[Token], left: list[Token], right: list[Token]) -> None:
         species, axis = parts(rates[0].text)
+        if re.fullmatch(r"\S+ [([] [0-9]+(?: , 1)? [])]", spelling(left)):
+            raise Fault(
+                f"Give each species a name in place of an index: write d{species}1/dt on the left "
+                f"and {species}1 for {species}(1).",
+                left[0],
+                left[-1],
+            )
         if len(rates) > 1 or axis not in TIMES or any(token.kind == "PRIME" for token in left):
             raise Fault(
                 "An equation has one first derivative in time. For a second derivative, add a "
@@ -111,21 +143,15 @@ class _Outline:
             )
         if len(self.equations) == MAX_SPECIES:
             raise Excess(f"A model may have {MAX_SPECIES} species. Remove some.", rates[0])
+        check_terms(self.text, right)
         self.times.add(axis)
         self.equations[species] = (left, right)
 
     def _define(self, left: list[Token], right: list[Token]) -> None:
         head = re.fullmatch(rf"([A-Za-z]\w*)(?: {_ARGUMENTS})?", spelling(left))
         if not head or left[0].kind != "WORD":
-            condition = re.match(r"\w+ \( .*\b0\b|(?:\\frac \{ )?∂.*∂ n", spelling(left))
-            raise Fault(
-                _NO_CONDITIONS
-                if condition
-                else f"'{quote(self.text, left[0], left[-1])}' cannot be a left side. Write a "
-                "time derivative such as du/dt, or one name to give it a value.",
-                left[0],
-                left[-1],
-            )
+            raise Fault(_no_left_side(self.text, left), left[0], left[-1])
+        check_value(self.text, right)
         name, listed = canonical_name(head[1]), head[2]
         if not listed and (handle := re.match(rf"@ {_ARGUMENTS}(?= )", spelling(right))):
             listed, right = handle[1], right[handle[0].count(" ") + 1 :]

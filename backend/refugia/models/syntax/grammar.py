@@ -30,6 +30,7 @@ group: OPEN either CLOSE
 %declare OR AND NOT COMPARE SIGN TIMES OVER RAISE PREFIX FUNCTION FRAC
 %declare NUMBER NAME DERIVATIVE OPEN CLOSE COMMA
 """
+_UNIT_POWERS = ("1", "-1", "−1")
 _UNEXPECTED = {
     "COMMA": "A comma cannot stand here. Write decimals with a point, as in 0.25.",
     "PRIME": "A prime marks a time derivative on the left side only. Rename this symbol.",
@@ -191,9 +192,10 @@ class _Builder(lark.visitors.Transformer_NonRecursive[Any, Node]):
         if left.kind == "prefixed" and left.text not in OPERATORS:
             inner = quote(self.text, left.children[0])
             raise self._doubt(left, right, f"{left.text}({inner})/{b}", f"{left.text}({inner}/{b})")
-        if left.kind == "power" and left.children[1].text == "1":
+        if left.kind == "power" and (raised := quote(self.text, left.children[1])) in _UNIT_POWERS:
             base = quote(self.text, left.children[0])
-            raise self._doubt(left, right, f"{base}^(1/{b})", f"{base}/{b}")
+            apart = base if raised == "1" else f"{base}^(-1)"
+            raise self._doubt(left, right, f"{base}^({raised}/{b})", f"{apart}/{b}")
 
 
 @cache

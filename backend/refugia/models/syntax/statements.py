@@ -15,7 +15,22 @@ _CONNECTIVES = ("and", "where", "with")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _LABEL = r"\((?:[A-Z]\.?)?[1-9][0-9]{0,2}(?:\.[0-9]{1,2}){0,2}([a-z])?\)"
 _LEADING_LABEL = re.compile(rf"(?:{_LABEL}|[1-9][0-9]?[.)])(?=\s+[^-+*/^=\s]|\s*$)")
-_HOUSEKEEPING = re.compile(r"clc|clear(?: all)?|clearvars|close all")
+_SQUARED = r"(?:\^ 2|\^ \{ 2 \})"
+_ALONG = (
+    rf"(?:∂ {_SQUARED} / ∂ AXIS {_SQUARED}|∂ 2 / ∂ AXIS2|∂_AXISAXIS|∂_AXIS {_SQUARED}"
+    rf"|\\frac \{{ ∂ {_SQUARED} \}} \{{ ∂ AXIS {_SQUARED} \}})"
+)
+LAPLACIAN = rf"{_ALONG.replace('AXIS', '[xX]')} \+ {_ALONG.replace('AXIS', '[yY]')}"
+"""The spelling of ∂²/∂x² + ∂²/∂y²."""
+_HOUSEKEEPING = re.compile(
+    r"clc|clear(?: all)?|clearvars|close all|end"
+    r"|function (?:\w+|\[ [\w ,]+ \]) = \w+ \( [\w ,]+ \)"
+    rf"|(?:lap|grad {_SQUARED}|grad 2) = {LAPLACIAN}"
+    # That a start is positive, as in u(0) = u_0 > 0, gives it no value.
+    r"|\w+ \( (?:[xy] , )*0(?: , [xy])* \)(?: = \w+_?0(?: \( [xy](?: , y)? \))?)? >=? 0"
+)
+_NAMING = re.compile(r"= \w+ \( [\w ,]+ \)$")
+"""The end of du/dt = ... = f(u, v), which may come on a later line."""
 _DOMAIN = re.compile(r"(?:\( )?[xyt](?: , [xyt])*(?: \))? ∈ [^=]*|t >=? 0|in Omega[^=]*")
 
 
@@ -146,7 +161,9 @@ def _continues(previous: _Piece, piece: _Piece) -> bool:
     if piece.after not in ("\n", "\\\\"):
         return False
     if piece.has_equals:
-        return not previous.has_equals and (last.kind in _INFIXES or first.kind in _INFIXES)
+        if previous.has_equals:
+            return first.kind == "SIGN" and bool(_NAMING.search(spelling(piece.tokens)))
+        return last.kind in _INFIXES or first.kind in _INFIXES
     if last.text == first.text == "-":
         raise Fault("The minus sign ends one line and starts the next. Keep one.", first)
     # In LaTeX a line break is only a space.

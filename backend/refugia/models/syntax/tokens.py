@@ -78,7 +78,7 @@ _BARE_SUBSCRIPT = re.compile(
 )
 _COMMENT = re.compile(r"(?<!\\)[%#].*|(?:\.\.\.|…).*\n*|(?<!\\)\\ *\n+")
 _PERCENTAGE = re.compile(r"= *([0-9.]+)(?:%| +% *$)", re.MULTILINE)
-_LATEX = re.compile(r"\\[A-Za-z]|\$|\\\\")
+_LATEX = re.compile(r"\\[A-Za-z,;!]|\$|\\\\")
 _LAYOUT = re.compile(
     r"""\\(?:left|[bB]igg?l?)\ *\\\{(?=\s*\\begin)
     | \\(?:left|right)\ *\.

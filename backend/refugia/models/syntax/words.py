@@ -82,7 +82,7 @@ def _closing(tokens: Sequence[Token], opening: int) -> int:
 
 
 def _without_nablas_and_bars(tokens: Sequence[Token]) -> list[Token]:
-    """Write ∇² as lap, ∇· as div and |u| as abs(u)."""
+    """Write ∇² (which a PDF copies as ∇2) as lap, ∇· as div and |u| as abs(u)."""
     plain: list[Token] = []
     bars: list[Token] = []
     index = 0
@@ -90,7 +90,9 @@ def _without_nablas_and_bars(tokens: Sequence[Token]) -> list[Token]:
         token, taken = tokens[index], 1
         if token.kind == "OPERATOR" and token.text in ("grad", "lap"):
             rest = spelling(tokens[index + 1 : index + 5])
-            if token.text == "grad" and (match := re.match(r"(?:\*|\^ 2|\^ \{ 2 \})(?!\S)", rest)):
+            if token.text == "grad" and (
+                match := re.match(r"(?:\*|2|\^ 2|\^ \{ 2 \})(?!\S)", rest)
+            ):
                 taken += match[0].count(" ") + 1
                 name = "div" if match[0] == "*" else "lap"
                 token = replace(token, text=name, end=tokens[index + taken - 1].end)
@@ -206,6 +208,10 @@ class _Words:
         if name not in known.declared and (wordy or alone or self._has_comma(inside)):
             raise Fault(self._unknown_function(name), token)
         doubtful = alone and (inside[0].kind == "NUMBER" or name in known.helpers)
+        if alone and not doubtful and name not in known.species and inside[0].text in known.species:
+            typed, argument = quote(self.text, token, last), inside[0].text
+            function = f"a line such as {name}({argument}) = ... in place of its value"
+            raise Fault(two_readings(typed, f"{name}*{argument}", function), token, last)
         if self._has_comma(inside) or doubtful or (alone and inside[0].text in known.times):
             raise Fault(
                 f"'{quote(self.text, token, last)}' reads as a function or an index, and {name} "
