@@ -10,6 +10,13 @@ import typer
 from refugia.errors import InputError, RefugiaError
 
 COMMANDS = {
+    "models": ("refugia.cli.models:models", "List the built-in models, or show one model."),
+    "analyze": ("refugia.cli.analysis:analyze", "Find the equilibria, and whether patterns grow."),
+    "map": ("refugia.cli.analysis:regime_map", "Map the regime over two parameters."),
+    "thresholds": ("refugia.cli.analysis:thresholds", "Locate the thresholds along a parameter."),
+    "simulate": ("refugia.cli.simulate:simulate", "Follow the densities through space and time."),
+    "run": ("refugia.cli.run:run", "Run a request of any kind, here or on a server."),
+    "study": ("refugia.cli.run:study_app", "Recompute a paper's figures, and check its claims."),
     "serve": ("refugia.cli.serve:serve", "Start the web server, with a broker and workers."),
     "worker": ("refugia.cli.worker:worker", "Run jobs for a server, on this or another host."),
     "migrate": ("refugia.cli.storage:migrate", "Create or upgrade the database's tables."),
