@@ -14,7 +14,7 @@ function inputsOf({ job }) {
   return new Map([
     ["Kind", kindName(job.kind)],
     ["Model", job.model_name ?? undefined],
-    ["Equations", job.request.model?.equations],
+    ["Equations", (job.request.study ?? job.request).model?.equations],
     ...[...parameters].map(([name, value]) => [`Parameter ${name}`, value]),
     ...settings,
   ]);

@@ -49,7 +49,7 @@ export function figureOptions(job, result, state) {
     return {
       width: state.get("figure.width"),
       dpi: state.get("figure.dpi"),
-      colormap: state.get("colormap").replace("grey", "gray"),
+      colormap: state.get("colormap"),
       species: job.kind === "thresholds" ? state.get("species") : only,
       frame: hasFilm ? framesOf(state, result) : null,
       layer: LAYERS.find((layer) => layer === state.get("layer")),

@@ -59,7 +59,9 @@ function variedNames({ x, y, vary, points }) {
 
 /** `{parameters, settings}`: Maps from a name, and from a label, to the value. */
 export function requestRows(request) {
-  const { kind: _kind, model: _model, study: _study, parameters = {}, ...rest } = request;
+  // A study lists its jobs on its own page.
+  const own = request.study ? { parameters: request.study.parameters } : request;
+  const { kind: _kind, model: _model, parameters = {}, ...rest } = own;
   const varied = variedNames(request);
   return {
     parameters: new Map(

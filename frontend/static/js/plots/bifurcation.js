@@ -13,6 +13,8 @@ export const THRESHOLD_NAMES = {
   transcritical: "Transcritical",
 };
 
+const EDGE_SHARE = 0.12;
+
 // `series` indexes the theme's colours. Only a stable branch is a solid line.
 const STYLES = {
   stable: { dash: "solid" },
@@ -65,13 +67,20 @@ function branchTraces(result, species, theme) {
   );
 }
 
-function pointTrace(points, names, species, marker) {
+/** Labels take turns above and below, and lean away from the ends of the axis. */
+function labelPlace(value, index, [low, high]) {
+  const share = (value - low) / (high - low);
+  const side = share < EDGE_SHARE ? "right" : share > 1 - EDGE_SHARE ? "left" : "center";
+  return `${index % 2 ? "bottom" : "top"} ${side}`;
+}
+
+function pointTrace(points, names, { species, range }, marker) {
   return {
     x: points.map(({ value }) => value),
     y: points.map(({ state }) => state[species]),
     customdata: points.map(({ state }) => state),
     text: names,
-    textposition: points.map((_, index) => (index % 2 ? "bottom center" : "top center")),
+    textposition: points.map(({ value }, index) => labelPlace(value, index, range)),
     mode: "markers+text",
     showlegend: false,
     marker,
@@ -81,18 +90,19 @@ function pointTrace(points, names, species, marker) {
 
 function specialTraces(result, species, theme) {
   const extremes = result.extremes.filter((each) => each.species === species);
+  const axes = { species, range: result.range };
   const ring = { size: 9, color: theme.surface, line: { color: theme.text, width: 2 } };
   return [
     pointTrace(
       result.thresholds,
       result.thresholds.map(({ kind }) => THRESHOLD_NAMES[kind]),
-      species,
+      axes,
       ring,
     ),
     pointTrace(
       extremes,
       extremes.map(({ kind }) => (kind === "maximum" ? "Peak" : "Trough")),
-      species,
+      axes,
       { size: 8, symbol: "diamond", color: theme.muted },
     ),
   ];

@@ -10,10 +10,11 @@ import { fill, h, table } from "../lib/dom.js";
 import { notice } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
 import { PATTERN_NAMES } from "../lib/names.js";
+import { loadPlotly } from "../lib/plot.js";
 import { regimeMap } from "../plots/regime-map.js";
 import { drawSweepLine } from "../plots/sweep-line.js";
 import { atlasLayers } from "./sweep/atlas.js";
-import { childTile, outcomeName, pointTiles } from "./sweep/points.js";
+import { childTile, outcomeName, pointTiles, SHORT_NAMES } from "./sweep/points.js";
 
 export const live = true;
 
@@ -62,12 +63,15 @@ function atlas(job, result, state) {
     seeds?.length > 1 && bind.select("seed", "Seed", seedChoices, inline),
     bind.check("bare", "Hide the pictures", inline),
   ];
-  function draw() {
+  async function draw() {
     bind.sync();
     const options = { pictures: !state.get("bare"), width: view.plotElement.clientWidth };
-    return view.draw(map, atlasLayers(map, points(), options));
+    const { traces, layout } = atlasLayers(map, points(), options);
+    await view.draw(map, { traces });
+    await (await loadPlotly()).relayout(view.plotElement, layout);
   }
   state.subscribe(draw);
+  addEventListener("refugia:theme", draw);
   return { element: card("Atlas", tools, view.element, picker.element), draw };
 }
 
@@ -88,13 +92,14 @@ function line(result) {
 function summary({ counts, map_job_id: mapId, thresholds_job_id: thresholdsId }) {
   const rows = Object.entries(counts).map(([key, count]) => [
     PATTERN_NAMES[key] ?? STATUSES[key].name,
+    SHORT_NAMES[key],
     count,
   ]);
   const link = (id, words) => id && h("a", { href: jobUrl(id) }, words);
   return card(
     "What formed",
     null,
-    table("Classes", ["Class", "Points"], rows),
+    table("Classes", ["Class", "In short", "Points"], rows),
     link(mapId, "Open the Turing-space map"),
     link(thresholdsId, "Open the bifurcation diagram"),
   );

@@ -30,5 +30,5 @@ export function colourRange(result, layer, field, { mode, isLast } = {}) {
   return union(final, rangeOf(field), ...run);
 }
 
-/** One scale for all frames, or a pattern that moves would seem to stand still. */
+/** A uniform oscillation needs one scale for all frames, or its peaks would look alike. */
 export const usualMode = ({ pattern }) => (pattern.kind === "oscillating" ? "run" : "final");

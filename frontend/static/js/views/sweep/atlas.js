@@ -3,10 +3,10 @@
 import { valuesText } from "../../job/labels.js";
 import { thumbnailUrl } from "../../job/links.js";
 import { label } from "../../lib/plot.js";
-import { outcomeName } from "./points.js";
+import { outcomeName, SHORT_NAMES } from "./points.js";
 
 const MOST_PICTURES = 400;
-const MOST_NAMED_COLUMNS = 8;
+const NAME_PIXELS = 125;
 const PICTURE_SHARE = 0.62;
 const SMALLEST_SHARE = 0.04;
 
@@ -20,7 +20,7 @@ function along(points, name, isLog, span) {
   const size = Math.max(PICTURE_SHARE * Math.min(...gaps), SMALLEST_SHARE * (high - low));
   // The map may end at the outermost points, and their pictures still need room.
   const range = [Math.min(low, distinct[0] - size), Math.max(high, distinct.at(-1) + size)];
-  return { places, size, range, count: distinct.length, value: (at) => (isLog ? 10 ** at : at) };
+  return { places, size, range, count: distinct.length };
 }
 
 /** The `traces` and `layout` to draw over `map`. `customdata` holds each point's index. */
@@ -39,12 +39,12 @@ export function atlasLayers(map, points, { pictures, width }) {
     y: y.places[index] - (shown ? y.size / 2 : 0),
     yanchor: "top",
     yshift: shown ? -1 : -7,
-    text: label(outcomeName(point)),
+    text: roomy ? outcomeName(point) : SHORT_NAMES[point.pattern_kind ?? point.status],
     showarrow: false,
     font: { size: 10, color: "#1b2423" },
     bgcolor: "#ffffffd9",
   });
-  const named = Math.max(x.count, y.count) <= Math.min(MOST_NAMED_COLUMNS, width / 95);
+  const roomy = x.count * NAME_PIXELS <= width;
   const hoverText = (point) => [outcomeName(point), valuesText(point.parameters)].map(label);
   const dots = {
     x: points.map(({ parameters }) => parameters[map.x_name]),
@@ -64,8 +64,9 @@ export function atlasLayers(map, points, { pictures, width }) {
     traces: [dots],
     layout: {
       images: shown ? points.map(image).filter(Boolean) : [],
-      annotations: named ? points.map(name) : [],
+      annotations: points.length <= MOST_PICTURES ? points.map(name) : [],
+      "xaxis.range": x.range,
+      "yaxis.range": y.range,
     },
-    ranges: { x: x.range, y: y.range },
   };
 }

@@ -8,6 +8,21 @@ import { PATTERN_NAMES } from "../../lib/names.js";
 import { isGuest } from "../../lib/visitor.js";
 import { regimeLabel } from "../../plots/regimes.js";
 
+/** Short names, for an atlas too crowded for the long ones. */
+export const SHORT_NAMES = {
+  uniform: "U",
+  spots: "Sp",
+  "spots-stripes": "SpSt",
+  stripes: "St",
+  labyrinth: "L",
+  "holes-stripes": "HSt",
+  holes: "H",
+  oscillating: "O",
+  waves: "W",
+  failed: "✕",
+  cancelled: "–",
+};
+
 export const outcomeName = ({ status, pattern_kind: kind }) =>
   PATTERN_NAMES[kind] ?? STATUSES[status].name;
 
