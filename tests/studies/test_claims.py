@@ -1,10 +1,12 @@
 """How a printed value is compared with a computed one."""
 
+import io
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Decimal
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from PIL import Image
 
 from refugia.studies.printed import parse_printed
 from tests.studies.support import claims_of, one_claim, run_text
@@ -114,3 +116,10 @@ def test_a_models_own_names_win_over_those_of_the_analysis():
 def test_a_jobs_parameter_replaces_the_studys_in_any_spelling():
     body = 'printed = 0.5\njob = "along"\nread = "request.parameters.alpha"'
     assert checked(body, ALONG + 'parameters = { "α" = 0.5 }')["computed"] == 0.5
+
+
+def test_a_study_without_figures_has_its_verdicts_as_a_thumbnail():
+    jobs = (run_text(one_claim(f'printed = {value}\nformula = "m"')) for value in (0.2, 0.3))
+    confirmed, differs = (Image.open(io.BytesIO(job.thumbnail)).getpixel((9, 9)) for job in jobs)
+    assert confirmed[1] > confirmed[0]
+    assert differs[0] > differs[1]

@@ -12,6 +12,10 @@ from refugia.studies import builtin_studies, builtin_text, read_study
 from refugia.studies.places import Places
 from tests.studies.support import HEAD, MANUSCRIPT, one_claim
 
+OWN_MODEL = '[jobs.j{0}]\nkind = "trajectory"\nmodel.equations = "du/dt = {0} - u"\n'
+FULL_FIGURE = '[[figures]]\nlabel = 1\ncaption = ""\npanels = [' + '{ job = "j" },' * 20 + "]\n"
+LONG_FORMULAS = ["u + " * 900 + "u"] * 20
+
 
 def mistakes(text, sources=None):
     with pytest.raises(InputError) as caught:
@@ -102,11 +106,16 @@ def test_a_formula_is_never_run_as_code(tmp_path):
         (MANUSCRIPT.replace("format = 1", "format = 2"), "Upgrade Refugia"),
         (MANUSCRIPT.replace("format = 1", ""), "starts with the line 'format = 1'"),
         (MANUSCRIPT.replace("printed = 6.93", "printed = 6,93"), "not valid TOML"),
+        (MANUSCRIPT.replace("printed = 6.93", "printed =\xa06.93"), "no-break space"),
+        (MANUSCRIPT.replace('"Eq. 3"', "“Eq. 3”"), "left double quotation mark"),
+        (HEAD + FULL_FIGURE * 6, "100 panels"),
         (HEAD, "nothing to show"),
         (HEAD + "x = " + "[" * 50 + "]" * 50, "nests too deeply"),
         (HEAD + "x = " + "[" * 5000 + "]" * 5000, "nests too deeply"),
         (HEAD + "#" * 200_000, "200,000 bytes"),
         (HEAD + "".join(f'[jobs.j{n}]\nkind = "map"\n' for n in range(101)), "at most 100"),
+        (one_claim("printed = 1", "".join(map(OWN_MODEL.format, range(6)))), "5 models"),
+        (one_claim(f"printed = 1\nformula = {LONG_FORMULAS}\nlet = {LONG_FORMULAS}"), "in all"),
         (b"\x89PNG\r\n", "UTF-8"),
     ],
     ids=lambda value: value[:20] if len(value) < 40 else "",

@@ -93,8 +93,8 @@ def test_the_verdicts(paper):
 )
 def test_printed_and_computed_values_match_the_reference(paper, name, printed, computed):
     claim = claims_of(run(paper))[name]
-    assert claim["printed"] == pytest.approx(printed, rel=1e-5)
-    assert claim["computed"] == pytest.approx(computed, rel=1e-5)
+    for found, value in ((claim["printed"], printed), (claim["computed"], computed)):
+        assert found == (value if isinstance(value, str) else pytest.approx(value, rel=1e-5))
 
 
 @pytest.mark.parametrize("reference", PAPERS["patterns"], ids=lambda it: it["figure"])

@@ -16,6 +16,10 @@ from refugia.validation import InvalidFields
 _MOST_REPORTED = 20
 _LARGEST_GRIDS = 4
 """Checking a simulation sets up its grid, so all together may have this many times the limit."""
+_MOST_PANELS = 100
+_MOST_OTHER_MODELS = 5
+_MOST_FORMULAS = 2000
+_MOST_FORMULA_CHARACTERS = 100_000
 _PANEL_OPTIONS = {
     "species": ("simulation", "thresholds"),
     "time": ("simulation",),
@@ -104,7 +108,7 @@ def _checked_panel(panel: Panel, request: dict[str, Any], sources: Sources) -> P
         if changed and request["kind"] not in kinds:
             raise InputError(f"A {request['kind']} job's panel has no such option.", option)
     times = request.get("snapshots")
-    if panel.time is not None and times is not None and panel.time not in times:
+    if times is not None and panel.time not in (None, request.get("t_end"), *times):
         raise InputError(
             f"The job keeps no frame at t = {panel.time:g}. Add that time to its 'snapshots'.",
             "time",
@@ -116,11 +120,35 @@ def _checked_panel(panel: Panel, request: dict[str, Any], sources: Sources) -> P
     return panel.model_copy(update={"species": name})
 
 
+def _check_size(study: StudyFile) -> None:
+    """A server reads models and formulas, and draws a report's panels, while the caller waits."""
+    if sum(len(figure.panels) for figure in study.figures) > _MOST_PANELS:
+        raise LimitError(f"A study may have {_MOST_PANELS} panels. Split it.", "figures")
+    requests = [job.model_extra or {} for job in study.jobs.values()]
+    if len({str(own["model"]) for own in requests if "model" in own}) > _MOST_OTHER_MODELS:
+        message = f"The jobs may have {_MOST_OTHER_MODELS} models of their own. Split the study."
+        raise LimitError(message, "jobs")
+    formulas = []
+    for claim in study.claims:
+        formulas += [*claim.formula, *claim.let, *claim.printed]
+        formulas += [text for quantity in claim.given.values() for text in quantity.formula]
+    for own in requests:
+        if isinstance(curves := own.get("curves"), list):
+            formulas += map(str, curves)
+    if len(formulas) > _MOST_FORMULAS or sum(map(len, formulas)) > _MOST_FORMULA_CHARACTERS:
+        raise LimitError(
+            f"A study may have {_MOST_FORMULAS:,} formulas and printed values, with "
+            f"{_MOST_FORMULA_CHARACTERS:,} characters in all. Split it.",
+            "claims",
+        )
+
+
 def resolve_study(study: StudyFile, sources: Sources) -> StudyFile:
     """The study with its model and every job pinned down. All mistakes are raised together."""
     if not study.claims and not study.figures:
         raise InputError("The study has nothing to show. Add [[claims]] or [[figures]].", "claims")
     sources.limits.check("max_sweep_points", len(study.jobs), "jobs", "jobs")
+    _check_size(study)
     for name in ("kind", "model", "parameters"):
         if name in study.simulation:
             raise InputError("Give this for the whole study or for one job.", f"simulation.{name}")

@@ -2,22 +2,24 @@
 
 from typing import Annotated, Literal, get_args
 
+import numpy as np
 from pydantic import Discriminator, Tag
 
 from refugia.errors import unknown_name
 from refugia.jobs.kind import Child, JobKind, Outcome, RunContext
 from refugia.jobs.request import JobRequest, Sources, model_of
-from refugia.jobs.thumbnails import tiles_thumbnail
+from refugia.jobs.thumbnails import colour_thumbnail, tiles_thumbnail
 from refugia.schema import Caution
 from refugia.studies import StudyFile, builtin_studies, read_study
 from refugia.studies.checks import resolve_study
 from refugia.studies.claim_checks import inside
 from refugia.studies.claims import compute_claim
 from refugia.studies.requests import request_of
-from refugia.studies.results import StudyPart, StudyResult, Verdict
+from refugia.studies.results import CheckedClaim, StudyPart, StudyResult, Verdict
 from refugia.version import VERSION
 
 _TILES = 9
+_COLOURS = {"confirmed": (47, 174, 143), "differs": (217, 104, 46), "unchecked": (154, 161, 164)}
 
 
 class StudyRequest(JobRequest):
@@ -68,6 +70,16 @@ def _summary(counts: dict[Verdict, int]) -> str:
     )
 
 
+def _verdict_tiles(claims: list[CheckedClaim]) -> bytes:
+    """The thumbnail of a study with no picture: one tile for each claim."""
+    verdicts = [claim.verdict for claim in claims] or ["unchecked"]
+    tiles = {
+        verdict: colour_thumbnail(np.array([[colour]], dtype=np.uint8))
+        for verdict, colour in _COLOURS.items()
+    }
+    return tiles_thumbnail([tiles[verdict] for verdict in verdicts])
+
+
 def _run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
     study, jobs = _study(request), context.children()
     model = model_of(study.model)
@@ -96,7 +108,7 @@ def _run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
     )
     shown = dict.fromkeys(panel.job for figure in study.figures for panel in figure.panels)
     pictures = [jobs[name].thumbnail for name in shown if jobs[name].thumbnail][-_TILES:]
-    return Outcome(result, tiles_thumbnail(pictures) if pictures else None)
+    return Outcome(result, tiles_thumbnail(pictures) if pictures else _verdict_tiles(claims))
 
 
 def _estimate_seconds(request: StudyRequest) -> float:

@@ -57,6 +57,7 @@ export function drawCurves(element, result, { annotations = [] } = {}) {
       yaxis: {
         title: { text: label(result.y_label) },
         showgrid: false,
+        rangemode: "tozero",
         zeroline: true,
         zerolinecolor: theme.muted,
       },

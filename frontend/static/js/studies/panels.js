@@ -28,7 +28,9 @@ async function drawSnapshot(body, panel, result, jobId) {
   const frame = found < 0 ? last : found;
   const species = panel.species ?? result.species[0];
   const figure = await whenOnline(() => snapshotFigure(jobId, result, { species, frame }));
-  const classified = frame === last && species === result.species[0];
+  // The class describes the first species at the end, and means little without room for a pattern.
+  const cramped = result.warnings.some(({ code }) => code === "small-domain");
+  const classified = frame === last && species === result.species[0] && !cramped;
   fill(body, figure, classified && h("p.small.muted", PATTERN_NAMES[result.pattern.kind]));
 }
 

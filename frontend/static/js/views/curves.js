@@ -90,7 +90,7 @@ function changeForm({ id, request }) {
     ]),
   );
   const x = {
-    name: entry("Against (k or a parameter)", "x.name", request.x.name),
+    name: entry("k, or a parameter", "x.name", request.x.name),
     min: entry("From", "x.min", request.x.min, parseNumber),
     max: entry("To", "x.max", request.x.max, parseNumber),
     n: entry("Points", "x.n", request.x.n, parseNumber),
