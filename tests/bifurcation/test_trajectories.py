@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from refugia.analysis import compute_trajectories, find_thresholds
 from refugia.errors import InputError
@@ -133,3 +134,34 @@ def test_bad_input_names_its_field(options, field):
     with pytest.raises(InputError) as error:
         compute_trajectories(rosenzweig(), {"K": 2}, **options)
     assert error.value.field == field
+
+
+def food_chain_by_runge_kutta(b1, start, **options):
+    def rates(time, state):
+        u, v, w = state
+        first, second = 5 * u / (1 + b1 * u), 0.1 * v / (1 + 2 * v)
+        return u * (1 - u) - first * v, (first - 0.4) * v - second * w, (second - 0.01) * w
+
+    return solve_ivp(rates, y0=start, method="DOP853", rtol=1e-11, atol=1e-13, **options).y
+
+
+def test_a_chaotic_food_chain_is_followed_accurately_and_is_no_cycle():
+    start = [0.8, 0.2, 8]
+    portrait = compute_trajectories(load_model("hastings-powell"), starts=[start], t_end=300)
+    (run,) = portrait.trajectories
+    assert (run.fate, portrait.cycles) == ("unsettled", [])
+    assert "chaotic" in portrait.summary
+    expected = food_chain_by_runge_kutta(3, start, t_span=(0, 300), t_eval=run.times)
+    assert np.array([*run.states.values()]) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_doubled_cycle_on_the_way_to_chaos_has_its_whole_period():
+    chain = load_model("hastings-powell")
+    (cycle,) = compute_trajectories(chain, {"b1": 2.35}, starts=[[0.8, 0.2, 8]]).cycles
+    start, times = (
+        [series[0] for series in cycle.states.values()],
+        cycle.period * np.array([0.5, 1]),
+    )
+    half, whole = food_chain_by_runge_kutta(2.35, start, t_span=(0, times[1]), t_eval=times).T
+    assert whole == pytest.approx(start, rel=1e-6)
+    assert half != pytest.approx(start, rel=1e-2)

@@ -60,19 +60,33 @@ def well_posed(diffusion: Array) -> Flags:
 
 
 @cache
-def _wedge_basis(n: int) -> Array:
+def _wedge_terms(n: int) -> tuple[Counts, Counts, Array]:
+    """For each entry of a bialternate sum off its diagonal: its place, its source and its sign."""
     basis = np.zeros((n * (n - 1) // 2, n, n))
     for index, (i, j) in enumerate(combinations(range(n), 2)):
         basis[index, i, j], basis[index, j, i] = 1, -1
-    return np.asarray(np.einsum("aik,bjk->ijab", basis, basis))
+    weights = np.einsum("aik,bjk->abij", basis, basis) * (1 - np.eye(n))
+    places, sources = np.nonzero(weights := weights.reshape(-1, n * n))
+    return places, sources, weights[places, sources]
+
+
+@cache
+def _pairs(n: int) -> tuple[Counts, ...]:
+    return np.triu_indices(n, 1)
 
 
 def bialternate(matrices: Array) -> Array:
     """The matrices whose eigenvalues are the sums of two different eigenvalues of these."""
-    return np.tensordot(matrices, _wedge_basis(matrices.shape[-1]), axes=2)
+    *batch, n, _ = matrices.shape
+    (places, sources, signs), (first, second) = _wedge_terms(n), _pairs(n)
+    flat, size = matrices.reshape(*batch, n * n), len(first)
+    sums = np.zeros((*batch, size * size))
+    sums[..., places] = flat[..., sources] * signs
+    sums[..., :: size + 1] = flat[..., first * (n + 1)] + flat[..., second * (n + 1)]
+    return sums.reshape(*batch, size, size)
 
 
-def _roots(constant: Array, slope: Array, typical: Array) -> Spectrum:
+def _roots(constant: Array, slope: Array, typical: Array, rough: bool = False) -> Spectrum:
     """The q at which `constant - q slope` is singular, by a shift that is no root itself."""
     shift = -0.7310585786 * typical
     shifted = constant - shift[:, None, None] * slope
@@ -81,12 +95,13 @@ def _roots(constant: Array, slope: Array, typical: Array) -> Spectrum:
     except np.linalg.LinAlgError:
         quotient = np.linalg.pinv(shifted) @ slope
     with np.errstate(all="ignore"):
-        return np.asarray(shift[:, None] + 1 / eigenvalues(np.asarray(quotient, dtype=np.float64)))
+        inverses = eigenvalues(np.asarray(quotient, dtype=np.float64), rough)
+        return np.asarray(shift[:, None] + 1 / inverses)
 
 
 def _closest_gap(roots: Spectrum) -> Array:
     """The squared gap of the closest positive roots. It turns negative as they turn complex."""
-    first, second = (roots[:, index] for index in np.triu_indices(roots.shape[1], 1))
+    first, second = (roots[:, index] for index in _pairs(roots.shape[1]))
     gaps = ((first - second) / (first + second)) ** 2
     sizes = np.where((first.real > 0) & (second.real > 0) & np.isfinite(gaps), np.abs(gaps), np.inf)
     return np.asarray(gaps.real[np.arange(len(roots)), sizes.argmin(axis=1)])
@@ -123,29 +138,31 @@ class Pencil:
         rates[row, column], turns[row, column] = leading(self._spectra(rows[row], q[row, column]))
         return rates, turns
 
-    def _all_roots(self, rows: Counts, level: Array) -> list[Spectrum]:
-        """The q at which an eigenvalue is `level`, and those at which two have that mean."""
+    def _all_roots(self, rows: Counts, level: Array, pairs: bool, rough: bool) -> list[Spectrum]:
+        """The q at which an eigenvalue is `level`, and those at which a pair has that mean."""
         diffusion = self.diffusion[rows]
         lowered = self.jacobian[rows] - level[:, None, None] * np.eye(diffusion.shape[1])
         typical = np.sqrt(self.q_low[rows] * self.q_high[rows])
-        roots = [_roots(lowered, diffusion, typical)]
-        if diffusion.shape[1] > 1:
-            roots.append(_roots(bialternate(lowered), bialternate(diffusion), typical))
+        roots = [_roots(lowered, diffusion, typical, rough)]
+        if pairs and diffusion.shape[1] > 1:
+            roots.append(_roots(bialternate(lowered), bialternate(diffusion), typical, rough))
         return roots
 
     @cached_property
     def _neutral_roots(self) -> list[Spectrum]:
-        return self._all_roots(self._all, NEUTRAL * self.scale)
+        return self._all_roots(self._all, NEUTRAL * self.scale, pairs=True, rough=False)
 
-    def crossings(self, rows: Counts, level: Array | None = None) -> Array:
+    def crossings(self, rows: Counts, level: Array | None = None, pairs: bool = True) -> Array:
         """Every q at which an eigenvalue may have the real part `level`, as `[row, root]`.
 
-        By default the level is the smallest that counts as growth.
+        By default the level is the smallest that counts as growth. Without `pairs`, only real
+        eigenvalues are sought at a given level.
         """
         if level is None:
             roots = np.concatenate(self._neutral_roots, axis=1)[rows]
         else:
-            roots = np.concatenate(self._all_roots(rows, level), axis=1)
+            # These only suggest places at which to try the growth rate.
+            roots = np.concatenate(self._all_roots(rows, level, pairs, rough=True), axis=1)
         # A double root may come out as a complex pair. A spare crossing does no harm.
         real = np.abs(roots.imag) <= 1e-6 * np.abs(roots.real)
         return np.where(real & (roots.real < 1e9 * self.q_high[rows, None]), roots.real, np.nan)
@@ -200,13 +217,21 @@ class Pencil:
                 kept[rows[higher]] = new[top][higher]
             return np.asarray(higher & moved)
 
+        def climb(rows: Counts, pairs: bool) -> Counts:
+            """Cut once, and return the rows that rose."""
+            level = growth[rows] + NEUTRAL * self.scale[rows] * np.where(best[rows] > 0, -0.1, 1)
+            _, inside = self.intervals(rows, self.crossings(rows, level, pairs))
+            return rows[try_points(rows, np.where(inside > far[rows, None], np.nan, inside))]
+
         try_points(self._all, far[:, None])
         rows = self._all
         for _ in range(_MOST_CLIMBS):
-            level = growth[rows] + NEUTRAL * self.scale[rows] * np.where(best[rows] > 0, -0.1, 1)
-            _, inside = self.intervals(rows, self.crossings(rows, level))
-            rows = rows[try_points(rows, np.where(inside > far[rows, None], np.nan, inside))]
-            if not len(rows):
+            # Pairs cost far more than real eigenvalues, so those climb first and pairs confirm.
+            rising = rows[(best[rows] > 0) & (frequency[rows] == 0) & (self.jacobian.shape[1] > 3)]
+            for _ in range(_MOST_CLIMBS):
+                if len(rising):
+                    rising = climb(rising, pairs=False)
+            if not len(rows := climb(rows, pairs=True)):
                 break
         endless = np.flatnonzero(best >= far / 4)
         if len(endless):

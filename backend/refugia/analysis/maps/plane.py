@@ -9,24 +9,12 @@ import numpy as np
 from refugia.analysis.kinetics import Kinetics, Values, kinetics_of
 from refugia.analysis.maps.results import Axis
 from refugia.errors import InputError
-from refugia.models.model import Model, Parameter
+from refugia.models.model import Model
 from refugia.schema import Array
 
 _LARGEST = 1e100
 _FINEST = 1e-12
 """The smallest spacing of an axis, relative to its values."""
-
-
-def _usual_span(parameter: Parameter, value: float | None, field: str) -> tuple[float, float]:
-    if parameter.typical is not None:
-        return parameter.typical
-    if not value:
-        raise InputError(f"Give the range of {parameter.name} as 'min' and 'max'.", f"{field}.min")
-    low, high = sorted((value / 4, value * 4))
-    return (
-        low if parameter.minimum is None else max(low, parameter.minimum),
-        high if parameter.maximum is None else min(high, parameter.maximum),
-    )
 
 
 def axis_values(axis: Axis) -> Array:
@@ -39,7 +27,10 @@ def _resolve_axis(model: Model, axis: Axis, given: Mapping[str, float], field: s
     parameter = model.parameters[model.parameter_index(axis.name, f"{field}.name")]
     low, high = axis.min, axis.max
     if low is None or high is None:
-        usual = _usual_span(parameter, given.get(parameter.name, parameter.default), field)
+        usual = parameter.usual_span(given.get(parameter.name, parameter.default))
+        if usual is None:
+            message = f"Give the range of {parameter.name} as 'min' and 'max'."
+            raise InputError(message, f"{field}.min")
         high = usual[1] if high is None else high
         if low is None:
             low = high / 100 if axis.log and usual[0] <= 0 else usual[0]

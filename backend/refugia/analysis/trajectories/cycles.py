@@ -20,6 +20,7 @@ _NEWTON_STEPS = 8
 _MOST_EVALUATIONS = 60_000
 _CLOSED = 1e-7
 _NEUTRAL = 1e-5
+_REPELLING = 2.0
 _SMALLEST_SWING = 1e-5
 _VANISHING = 1e-5
 
@@ -92,6 +93,9 @@ class Shooter:
         start, size = guess, len(guess)
         for _ in range(_NEWTON_STEPS):
             end, monodromy = self.turn(start, period)
+            # Chaos passes close to many repelling orbits, and none is worth closing.
+            if size > 2 and abs(np.linalg.eigvals(monodromy)).max() > _REPELLING:
+                return None
             fixed = np.vstack([np.eye(size)[axis], self.flow.conserved(start)])
             drift = period * self.flow.velocity(0, end)[:, None]
             system = np.block([[monodromy - np.eye(size), drift], [fixed, 0 * fixed[:, :1]]])

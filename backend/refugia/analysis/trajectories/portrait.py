@@ -136,9 +136,11 @@ class _Portrait:
                 "have a pole, a jump or no value. Check the denominators, roots and logarithms."
             )
         else:
+            # With one digit, runs that end alike share a sentence of the summary.
+            passed = reached - reached % 10 ** np.floor(np.log10(reached))
             run.message = (
-                f"Followed to t = {reached:.4g}, it has reached neither an equilibrium nor a limit "
-                "cycle. It may be slow to settle, or chaotic."
+                f"By t = {passed:g} it has reached neither an equilibrium nor a limit cycle. "
+                "It may be slow to settle, or chaotic."
             )
 
     def limit_cycle(self, cycle: PeriodicOrbit) -> LimitCycle:

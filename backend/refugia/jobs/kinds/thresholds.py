@@ -10,7 +10,6 @@ from refugia.errors import InputError
 from refugia.jobs.kind import JobKind, Outcome, RunContext
 from refugia.jobs.request import ModelRequest, Sources, model_of, pinned
 from refugia.jobs.thumbnails import curves_thumbnail
-from refugia.models import Parameter
 
 
 class ThresholdsRequest(ModelRequest):
@@ -26,23 +25,13 @@ class ThresholdsRequest(ModelRequest):
     four times it."""
 
 
-def _default_range(parameter: Parameter, value: float | None) -> tuple[float, float]:
-    if parameter.typical is not None:
-        return parameter.typical
-    if not value:
-        raise InputError(f"Give the range of {parameter.name}, such as [0, 1].", "range")
-    low, high = sorted((value / 4, value * 4))
-    return (
-        low if parameter.minimum is None else max(low, parameter.minimum),
-        high if parameter.maximum is None else min(high, parameter.maximum),
-    )
-
-
 def _resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
     model = model_of(request.model, sources)
     varied = model.parameters[model.parameter_index(request.vary, "vary")]
     value = request.parameters.get(varied.name, varied.default)
-    span = request.range or _default_range(varied, value)
+    span = request.range or varied.usual_span(value)
+    if span is None:
+        raise InputError(f"Give the range of {varied.name}, such as [0, 1].", "range")
     checked_family(model, varied.name, span, request.parameters)
     # The varied parameter needs no value of its own, but a resolved request has them all.
     stand_in = {} if value is not None else {varied.name: sum(span) / 2}
