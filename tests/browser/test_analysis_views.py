@@ -76,6 +76,15 @@ def test_a_phase_plane_has_nullclines_and_the_cycle(page, server):
     assert_usable(page)
 
 
+def test_any_two_of_three_species_make_the_plane(page, server):
+    model = {"equations": "\n".join(f"d{name}/dt = 1 - {name} + lap({name})" for name in "uvw")}
+    request = {"kind": "trajectory", "model": model, "starts": [[2, 3, 4]], "t_end": 5}
+    open_job(page, server.run(request))
+    enter(page, {"across": "w", "up": "u"})
+    orbit = drawn(page, "Phase plane of w and u").evaluate("(plot) => plot.data[0]")
+    assert (orbit["x"][0], orbit["y"][0]) == pytest.approx((4, 2))
+
+
 def test_a_sweep_lays_each_thumbnail_at_its_own_point(page, server):
     job = server.run(SMALL | AXES | {"kind": "sweep"})
     points = server.client.get(f"/jobs/{job['id']}/result").json()["points"]
@@ -90,7 +99,7 @@ def test_a_sweep_lays_each_thumbnail_at_its_own_point(page, server):
     expect(page.locator("#view .tile")).to_have_count(6)
     assert_accessible(page)
 
-    click_plot(atlas, 0.4, 2)
+    click_plot(atlas, 0.42, 4)
     expect(page.locator("h1")).to_have_text("m = 0.4, d2 = 2")
     expect(page.locator("#origins")).to_contain_text("Part of")
 

@@ -5,6 +5,7 @@ import { api, apiUrl, whenOnline } from "../lib/api.js";
 import { fold } from "../lib/controls.js";
 import { fill, h } from "../lib/dom.js";
 import { loading, notice } from "../lib/feedback.js";
+import { indexFrom } from "../views/simulation/probe.js";
 import { card } from "./card.js";
 import { figureOptions } from "./figure-options.js";
 import { jobPath } from "./links.js";
@@ -13,13 +14,16 @@ const GROUPS = [
   ["Figures", /^(figure|animation|report)\./],
   ["Fields", /^fields\./],
   ["Tables", /\.csv$/],
-  ["For a paper or a script", /./],
+  ["For a paper", /\.(tex|txt|bib)$/],
+  ["For a script", /./],
 ];
 const SHOWN_AS_TEXT = {
   "methods.txt": ["Methods paragraph", "written from what was run"],
   "repeat.sh": ["Repeat it with curl"],
   "repeat.py": ["Repeat it in Python"],
 };
+
+const endingOf = (name) => h("span.small.muted", name.slice(name.lastIndexOf(".")));
 
 const isPicture = (name) => /^(figure|animation)\./.test(name);
 
@@ -43,10 +47,15 @@ export async function downloadsCard(job, result, state) {
   const options = figureOptions(job, result, state);
   const links = new Map(items.map(({ name, label }) => [name, h("a", label)]));
 
+  function queryOf(name) {
+    if (name === "field.csv") return { frame: indexFrom(state, "frame", result.times.length) };
+    return isPicture(name) ? options.query() : {};
+  }
+
   function point() {
     options.sync();
     for (const [name, link] of links) {
-      link.href = apiUrl(pathOf(name), isPicture(name) ? options.query() : {});
+      link.href = apiUrl(pathOf(name), queryOf(name));
     }
   }
   state.subscribe(point);
@@ -55,7 +64,7 @@ export async function downloadsCard(job, result, state) {
   const groupOf = (name) => GROUPS.find(([, pattern]) => pattern.test(name))[0];
   const group = ([title]) => {
     const members = [...links].filter(([name]) => groupOf(name) === title);
-    const entries = members.map(([, link]) => h("li", link));
+    const entries = members.map(([name, link]) => h("li", link, " ", endingOf(name)));
     return entries.length > 0 && h("div.stack.tight", h("h3", title), h("ul", entries));
   };
   const texts = Object.entries(SHOWN_AS_TEXT).filter(([name]) => links.has(name));

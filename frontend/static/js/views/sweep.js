@@ -65,7 +65,8 @@ function atlas(job, result, state) {
   ];
   async function draw() {
     bind.sync();
-    const options = { pictures: !state.get("bare"), width: view.plotElement.clientWidth };
+    const { clientWidth: width, clientHeight: height } = view.plotElement;
+    const options = { pictures: !state.get("bare"), width, height };
     const { traces, layout } = atlasLayers(map, points(), options);
     await view.draw(map, { traces });
     await (await loadPlotly()).relayout(view.plotElement, layout);
@@ -100,6 +101,10 @@ function summary({ counts, map_job_id: mapId, thresholds_job_id: thresholdsId })
     "What formed",
     null,
     table("Classes", ["Class", "In short", "Points"], rows),
+    h(
+      "p.small.muted",
+      "Each picture is of the first species, on a colour scale of its own, so a faint pattern can look strong. Open it for the numbers.",
+    ),
     link(mapId, "Open the Turing-space map"),
     link(thresholdsId, "Open the bifurcation diagram"),
   );

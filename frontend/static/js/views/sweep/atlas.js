@@ -24,7 +24,7 @@ function along(points, name, isLog, span) {
 }
 
 /** The `traces` and `layout` to draw over `map`. `customdata` holds each point's index. */
-export function atlasLayers(map, points, { pictures, width }) {
+export function atlasLayers(map, points, { pictures, width, height }) {
   const x = along(points, map.x_name, map.x_log, map.x);
   const y = along(points, map.y_name, map.y_log, map.y);
   const shown = pictures && points.length <= MOST_PICTURES;
@@ -39,13 +39,19 @@ export function atlasLayers(map, points, { pictures, width }) {
     y: y.places[index] - (shown ? y.size / 2 : 0),
     yanchor: "top",
     yshift: shown ? -1 : -7,
-    text: roomy ? outcomeName(point) : SHORT_NAMES[point.pattern_kind ?? point.status],
+    text:
+      (roomy ? outcomeName(point) : SHORT_NAMES[point.pattern_kind ?? point.status]) +
+      (point.warnings.length ? " ⚠" : ""),
     showarrow: false,
     font: { size: 10, color: "#1b2423" },
     bgcolor: "#ffffffd9",
   });
   const roomy = x.count * NAME_PIXELS <= width;
   const hoverText = (point) => [outcomeName(point), valuesText(point.parameters)].map(label);
+  // Under a picture, the dot is an unseen target of about the picture's size.
+  const share = ({ size, range }) => size / (range[1] - range[0]);
+  const side = 0.9 * Math.min(share(x) * width, share(y) * height);
+  const pictured = points.map(({ status }) => shown && status === "succeeded");
   const dots = {
     x: points.map(({ parameters }) => parameters[map.x_name]),
     y: points.map(({ parameters }) => parameters[map.y_name]),
@@ -53,7 +59,8 @@ export function atlasLayers(map, points, { pictures, width }) {
     text: points.map((point) => hoverText(point).join("<br>")),
     mode: "markers",
     marker: {
-      size: 10,
+      size: pictured.map((flag) => (flag ? side : 10)),
+      opacity: pictured.map((flag) => (flag ? 0 : 1)),
       symbol: points.map(({ status }) => (status === "succeeded" ? "circle" : "x")),
       color: "#ffffff",
       line: { color: "#111111", width: 1.5 },
@@ -65,6 +72,10 @@ export function atlasLayers(map, points, { pictures, width }) {
     layout: {
       images: shown ? points.map(image).filter(Boolean) : [],
       annotations: points.length <= MOST_PICTURES ? points.map(name) : [],
+      "xaxis.minorloglabels": "complete",
+      "yaxis.minorloglabels": "complete",
+      "xaxis.exponentformat": "e",
+      "yaxis.exponentformat": "e",
       "xaxis.range": x.range,
       "yaxis.range": y.range,
     },
