@@ -25,7 +25,7 @@ Out = Annotated[
         "--out",
         "-o",
         metavar="PATH",
-        help="A file, whose name or ending picks the format, or a folder for all files. Repeatable.",
+        help="A file, in the format of its name or ending, or a folder for all. Repeatable.",
     ),
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 3 if the result has warnings.")]

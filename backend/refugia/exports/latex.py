@@ -3,6 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from itertools import islice
+
+import sympy
 
 from refugia.analysis import Equilibrium, analyze
 from refugia.exports.options import ExportOptions
@@ -19,6 +22,8 @@ from refugia.models import Citation, Model, ModelFile, describe_model, expressio
 from refugia.models.names import GREEK_NAMES
 from refugia.version import VERSION
 
+_LONGEST_ENTRY = 600
+"""Symbols and operations in an entry of the Jacobian. More would fill a page."""
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_"},
     **{letter: f"${name_latex(name)}$" for letter, name in GREEK_NAMES.items()},
@@ -56,12 +61,18 @@ def equations_latex(file: ModelFile, environment: str = "align") -> str:
     return _environment(environment, (line.latex.replace("=", "&=", 1) for line in lines))
 
 
+def _entry_latex(model: Model, entry: sympy.Expr) -> str:
+    if next(islice(sympy.preorder_traversal(entry), _LONGEST_ENTRY, None), None) is not None:
+        return r"\text{too long to print}"
+    return expression_latex(model, entry)
+
+
 def _jacobian(model: Model) -> str:
     return _environment(
         "align*",
         (
             f"J_{{{name_latex(row)},{name_latex(column)}}} &= "
-            + expression_latex(model, reaction.diff(symbol))
+            + _entry_latex(model, reaction.diff(symbol))
             for row, reaction in zip(model.species, model.reactions, strict=True)
             for column, symbol in zip(model.species, model.state_symbols, strict=True)
         ),
@@ -89,7 +100,8 @@ def _parameter_table(file: ModelFile, values: Mapping[str, float | str]) -> str:
             cell = f"${_scientific(number(value))}$"
         rows.append(f"${name_latex(parameter.name)}$ & {escaped(parameter.meaning)} & {cell} \\\\")
     body = "\n  ".join([r"\hline", r"Parameter & Meaning & Value \\", r"\hline", *rows, r"\hline"])
-    return f"\\begin{{tabular}}{{lp{{0.5\\linewidth}}p{{0.25\\linewidth}}}}\n  {body}\n\\end{{tabular}}"
+    columns = r"lp{0.5\linewidth}p{0.25\linewidth}"
+    return f"\\begin{{tabular}}{{{columns}}}\n  {body}\n\\end{{tabular}}"
 
 
 def model_latex(

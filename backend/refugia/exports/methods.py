@@ -22,13 +22,11 @@ from refugia.exports.subject import (
 from refugia.jobs.local import FinishedJob
 from refugia.models import ModelFile
 
-_STABILITY = (
-    "from the eigenvalues of J − k²D over all wavenumbers k, where J is the Jacobian of the "
-    "reactions and D is the diffusion matrix"
-)
+_MATRIX = "J − k²D, where J is the Jacobian of the reactions and D is the diffusion matrix"
+_STABILITY = f"over all wavenumbers k from the eigenvalues of {_MATRIX}"
 _PREFERRED = (
-    "Where there were several, one that is stable without diffusion was preferred, then one that "
-    "is not a saddle, then the one with the most of the first species."
+    "Among several positive equilibria, one that is stable without diffusion was preferred, then "
+    "one that is not a saddle, then the one with the most of the first species."
 )
 
 
@@ -98,11 +96,12 @@ def _trajectory(job: FinishedJob) -> Iterator[str]:
 
 def _curves(job: FinishedJob) -> Iterator[str]:
     x = job.request["x"]
-    formulas = list(dict.fromkeys(curve["formula"] for curve in job.request["curves"]))
-    growth = "the largest real part of the eigenvalues of J − k²D"
+    growth = f"the growth rate, as the largest real part of the eigenvalues of {_MATRIX}"
+    formulas = dict.fromkeys(curve["formula"] for curve in job.request["curves"])
+    named = joined([growth if formula == "growth" else formula for formula in formulas])
     yield (
-        f"At the positive equilibrium, {joined([growth if it == 'growth' else it for it in formulas])} "
-        f"was evaluated for {_axis(x)} from {number(x['min'])} to {number(x['max'])}."
+        f"At the positive equilibrium, for {_axis(x)} from {number(x['min'])} to "
+        f"{number(x['max'])}, we evaluated {named}."
     )
     yield _PREFERRED
 

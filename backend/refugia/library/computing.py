@@ -163,7 +163,7 @@ def trajectories(
     t_end: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Integrate the reactions without diffusion. A start gives each density, by name or in order."""
+    """Integrate the reactions alone. A start gives each density, by name or in order."""
     request = _request("trajectory", model, parameters, starts=starts, t_end=t_end)
     return announced(_computed(request, progress))
 

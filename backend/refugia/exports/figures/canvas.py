@@ -22,6 +22,7 @@ _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"Creation
 
 _STYLE = {
     "font.size": 8,
+    "figure.constrained_layout.w_pad": 0.07,
     "axes.titlesize": 8,
     "axes.titlepad": 4,
     "axes.labelpad": 2.5,
@@ -87,7 +88,7 @@ def new_figure(
 
 def settle(figure: Figure) -> None:
     """Fix the panels where the layout puts them, and trim the empty paper above and below."""
-    if figure.get_layout_engine() is None or not figure.get_constrained_layout():
+    if not figure.get_constrained_layout():
         return
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

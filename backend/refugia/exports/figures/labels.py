@@ -95,7 +95,7 @@ def legend(panel: Axes, entries: Mapping[str, Artist] | list[tuple[str, Artist]]
 
 
 def colour_bar(panel: Axes, image: ScalarMappable, label: str = "", **options: Any) -> Colorbar:
-    """A bar as tall as the panel."""
+    """A bar as tall as the panel. A symbol stands upright on top of it, and words beside it."""
     figure = panel.get_figure(root=True)
     assert figure is not None
     inches = figure.dpi_scale_trans
@@ -105,7 +105,10 @@ def colour_bar(panel: Axes, image: ScalarMappable, label: str = "", **options: A
     place = panel.inset_axes((0.06, 0, _COLOUR_BAR_INCHES, 1), transform=beside)
     bar = figure.colorbar(image, cax=place, **options)
     place.yaxis.set_offset_position("left")
-    bar.set_label(label)
+    if len(label) <= 3 or (label.startswith("$") and "mathit" not in label):
+        place.set_title(label)
+    else:
+        bar.set_label(label)
     return bar
 
 

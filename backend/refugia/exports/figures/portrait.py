@@ -82,7 +82,7 @@ def draw_time_series(panel: Axes, result: Data, species: Sequence[str] | None = 
         for run in runs[1:]:
             panel.plot(run["times"], run["states"][name], c=colour(index), lw=0.5, alpha=0.25)
         (entries[symbol(name)],) = panel.plot(
-            runs[0]["times"], runs[0]["states"][name], c=colour(index), ls=dashes(index), zorder=3
+            runs[0]["times"], runs[0]["states"][name], c=colour(index), lw=1, zorder=3
         )
     if len(runs) > 1:
         entries["Other starts"] = Line2D([], [], c="k", lw=0.5, alpha=0.3)

@@ -6,18 +6,21 @@ from typing import Annotated
 
 import numpy as np
 from fastapi import Query
+from starlette.requests import Request
 from starlette.responses import Response
 
 from refugia.exports.formats import FORMATS, ExportOptions, Format
 from refugia.jobs.registry import job_kinds
 from refugia.models import parse_model
 from refugia.schema import Schema
+from refugia.store.documents import get_document
 from refugia.store.outputs import frame_of, frame_times, request_of, result_json, thumbnail_of
 from refugia.web.access import SucceededJob, VisibleJob, existing
 from refugia.web.downloads import IMMUTABLE, binary, spooled_download
 from refugia.web.problems import Refusal
 from refugia.web.routing import Items, api_router
-from refugia.web.services import CONVERTS, Db
+from refugia.web.services import CONVERTS, Db, site_address
+from refugia.web.sources import saved_model_file
 from refugia.web.stored_jobs import finished_job
 
 router = api_router("Results")
@@ -97,13 +100,18 @@ def list_downloads(job: VisibleJob, database: Db) -> Items[Download]:
 
 def _add_download(name: str, offered: Format) -> None:
     def download(
-        job: SucceededJob, options: Annotated[ExportOptions, Query()], database: Db
+        job: SucceededJob,
+        options: Annotated[ExportOptions, Query()],
+        database: Db,
+        request: Request,
     ) -> Response:
         finished = finished_job(database, job)
         if not offered.applies(finished):
             others = ", ".join(other for other in FORMATS if FORMATS[other].applies(finished))
             raise Refusal(404, f"This {job.kind} job has no {name}. It has: {others or 'none'}.")
-        write = partial(offered.write, finished, options)
+        saved = get_document(database, "model", job.model_id) if job.model_id else None
+        model_file = saved_model_file(saved.text) if saved else None
+        write = partial(offered.write, finished, options.knowing(site_address(request), model_file))
         title = job.title or job.model_name or job.kind
         return spooled_download(write, title, f"-{job.id[:6]}-{name}", offered.media_type)
 
