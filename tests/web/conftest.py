@@ -3,8 +3,22 @@
 import shutil
 
 import pytest
+from argon2 import PasswordHasher
 
+from refugia.store import hashing
 from tests.web.sites import Site
+
+
+@pytest.fixture(autouse=True)
+def light_hashing(request, monkeypatch):
+    """Argon2 at its least cost, except for a test that asks for `full_hashing`."""
+    if "full_hashing" not in request.fixturenames:
+        monkeypatch.setattr(hashing, "_HASHER", PasswordHasher(1, 8, 1))
+
+
+@pytest.fixture
+def full_hashing():
+    """Passwords are hashed as they are on a server."""
 
 
 @pytest.fixture
@@ -12,20 +26,10 @@ def sqlite_url(migrated_sqlite, tmp_path):
     return f"sqlite:///{shutil.copy(migrated_sqlite, tmp_path / 'web.db')}"
 
 
-@pytest.fixture(scope="session")
-def _laptop():
-    return Site(accounts=False)
-
-
-@pytest.fixture(scope="session")
-def _group():
-    return Site(accounts=True)
-
-
 @pytest.fixture
-def laptop(_laptop, sqlite_url):
+def laptop(sqlite_url):
     """Accounts off, on SQLite."""
-    with _laptop.on(sqlite_url) as site:
+    with Site(accounts=False).on(sqlite_url) as site:
         yield site
 
 
@@ -35,14 +39,14 @@ def client(laptop):
 
 
 @pytest.fixture
-def group(_group, database_url):
+def group(database_url):
     """Accounts on, on each database."""
-    with _group.on(database_url) as site:
+    with Site(accounts=True).on(database_url) as site:
         yield site
 
 
 @pytest.fixture
-def sqlite_group(_group, sqlite_url):
+def sqlite_group(sqlite_url):
     """Accounts on, for what does not depend on the database."""
-    with _group.on(sqlite_url) as site:
+    with Site(accounts=True).on(sqlite_url) as site:
         yield site

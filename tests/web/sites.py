@@ -1,7 +1,11 @@
 """Builds the application for tests, with members and finished jobs."""
 
+import socket
 from contextlib import closing, contextmanager
+from functools import cache
 
+import uvicorn
+from anyio.from_thread import start_blocking_portal
 from starlette.testclient import TestClient
 
 from refugia.settings import Settings
@@ -29,23 +33,31 @@ formula = "u"
 """
 
 
+@cache
+def application():
+    """It is costly to build, and holds nothing of a site but its services."""
+    return create_app(Settings())
+
+
 class Site:
-    """One application, which is costly to build, moved from one database to the next."""
+    """The application, moved from one database to the next."""
 
     def __init__(self, accounts):
         self._accounts = accounts
-        self.app = create_app(Settings(accounts=accounts))
+        self._portal = None
+        self.app = application()
 
     @contextmanager
     def on(self, database_url, **settings):
-        before = self.app.state.services
+        before = self.app.state.services, self._portal
         given = {"accounts": self._accounts, "database_url": database_url, "broker_url": None}
         services = self.app.state.services = Services(Settings(**given | settings))
         try:
-            with closing(services.database):
+            # With no loop of its own, a client starts a thread and a loop for each request.
+            with closing(services.database), start_blocking_portal() as self._portal:
                 yield self
         finally:
-            self.app.state.services = before
+            self.app.state.services, self._portal = before
 
     def configured(self, **settings):
         """The same site and data, with other settings."""
@@ -56,7 +68,21 @@ class Site:
         return self.app.state.services.database
 
     def client(self, base_url=API, **options):
-        return TestClient(self.app, base_url, follow_redirects=False, **options)
+        client = TestClient(self.app, base_url, follow_redirects=False, **options)
+        client.portal = self._portal
+        return client
+
+    @contextmanager
+    def listening(self):
+        """The site's address on a real socket, for what a test client cannot do."""
+        server = uvicorn.Server(uvicorn.Config(self.app, lifespan="off", log_config=None))
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            serving = self._portal.start_task_soon(server.serve, [listener])
+            try:
+                yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+            finally:
+                server.should_exit = True
+                serving.result()
 
     def member(self, name, admin=False, password=None):
         """A new member's client, which sends a token."""

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from urllib.parse import parse_qs, urlsplit
 
+import httpx
 import pytest
 from sqlalchemy import select, update
 
@@ -12,7 +13,6 @@ from refugia.store.columns import utc_now
 from refugia.store.group_tables import credentials, invitations, login_attempts, shares, users
 from refugia.store.users import add_user
 from tests.support.jobs import small_simulation
-from tests.support.server import Server
 from tests.web.sites import ADDRESS, PASSWORD, id_of, ok, refused, submit, titles
 
 
@@ -96,7 +96,7 @@ def test_changing_the_name_or_the_address_does_not_escape_the_throttle(sqlite_gr
         attempt(-1)
 
 
-def test_no_secret_is_stored(sqlite_group):
+def test_no_secret_is_stored(sqlite_group, full_hashing):
     site = sqlite_group
     admin = site.member("ana", admin=True, password=PASSWORD)
     secrets = [
@@ -109,7 +109,7 @@ def test_no_secret_is_stored(sqlite_group):
     with site.database.read() as connection:
         tables = (users, credentials, invitations, shares)
         stored = str([connection.execute(select(table)).all() for table in tables])
-    assert "$argon2id$" in stored
+    assert "$argon2id$v=19$m=65536,t=3," in stored
     assert not [secret for secret in secrets if secret in stored]
 
 
@@ -215,6 +215,37 @@ def test_a_private_result_leaks_through_no_other_request(group):
         submit(ana, small_simulation(**borrowed))
 
 
+def test_what_is_made_from_a_private_result_is_private_unless_it_says_otherwise(sqlite_group):
+    ana, ben = sqlite_group.member("ana"), sqlite_group.member("ben")
+    secret = id_of(sqlite_group.run(ana, private=True))
+    going_on = small_simulation(initial={"type": "job", "job": secret})
+    resolved = ok(ana.get(submit(ana, going_on)))["request"]
+    submit(ana, resolved)
+    submit(ana, going_on, kind="sweep", x={"name": "m", "values": [0.1, 0.2]})
+    submit(ana, derived_from=secret)
+    assert (len(titles(ana)), titles(ben, children=True)) == (5, [])
+
+    shown = submit(ana, going_on, derived_from=secret, private=False, title="Shown")
+    submit(ana, derived_from=id_of(shown), title="Next")
+    assert titles(ben) == ["Next", "Shown"]
+    submit(ben, resolved, title="The id of a hidden job changes nothing")
+    assert len(titles(ana, author="ben")) == 1
+
+
+def test_making_a_sweep_private_hides_the_parts_that_others_have_found(sqlite_group):
+    ana, ben = sqlite_group.member("ana"), sqlite_group.member("ben")
+    sweep = sqlite_group.run(ana, small_simulation(kind="sweep", seeds=[1, 2]))
+    child = ok(ben.get(f"{sweep}/children"))["items"][0]["url"]
+    collection = ok(ben.post("/collections", json={"name": "Found"}))["id"]
+    ok(ben.put(f"{child}/star"))
+    ok(ben.put(f"/collections/{collection}{child}"))
+    ok(ana.patch(sweep, json={"private": True}))
+    for filters in ({"children": True}, {"starred": True}, {"collection": collection}):
+        assert titles(ben, **filters) == []
+    refused(ben.get(f"{child}/fields.npz"), 404)
+    refused(ana.patch(child, json={"private": False}), 422)
+
+
 def test_a_link_to_a_sweep_opens_its_children_until_it_is_binned(group):
     ana = group.member("ana")
     sweep = group.run(ana, small_simulation(kind="sweep", seeds=[1, 2]), private=True)
@@ -257,15 +288,14 @@ def test_requests_that_race_use_an_invitation_once_and_give_one_star(group):
         assert set(pool.map(lambda _: ok(admin.put(f"{job}/star"))["stars"], range(6))) == {1}
 
 
-def test_revoking_a_link_ends_its_open_stream_on_a_real_server(tmp_path):
-    with Server(tmp_path, workers=0, REFUGIA_ACCOUNTS="on") as server:
-        server.cli("user", "add", "ana", check=True)
-        token = server.cli("token", "create", "ana", check=True).stdout.split()[-1]
-        ana, client = {"Authorization": f"Bearer {token}"}, server.client
-        job = f"/jobs/{server.submit(small_simulation(), **ana)['id']}"
-        link = ok(client.post(f"{job}/shares", headers=ana))
-        with client.stream("GET", f"{job}/events", params={"share": link["token"]}) as stream:
+def test_revoking_a_link_ends_its_open_stream(sqlite_group):
+    ana = sqlite_group.member("ana")
+    job = submit(ana)
+    link = ok(ana.post(f"{job}/shares"))
+    with sqlite_group.listening() as address:
+        events = f"{address}/api/v1{job}/events?share={link['token']}"
+        with httpx.stream("GET", events, timeout=60, trust_env=False) as stream:
             lines = stream.iter_lines()
             assert '"queued"' in next(lines)
-            ok(client.delete(f"{job}/shares/{link['id']}", headers=ana))
+            ok(ana.delete(f"{job}/shares/{link['id']}"))
             assert not any(lines)

@@ -55,6 +55,9 @@ def test_the_cursor_visits_every_result_once_while_more_arrive(client):
     [
         *(("parameter", text) for text in ("m", "m:1", "m:a:b", "m:nan:1", "m:2:1", ":1:2")),
         ("kind", "simulaton"),
+        ("pattern", "spot"),
+        ("q", "many words " * 7),
+        *((name, ["m:0:1"] * 13) for name in ("tag", "parameter")),
         ("limit", "100000"),
         ("cursor", "made-up"),
         ("after", "yesterday"),
@@ -108,6 +111,21 @@ def test_a_collection_holds_results_and_deleting_it_keeps_them(group):
     assert titles(ben, collection=collection_id) == ["In"]
     ok(ana.delete(collection), 204)
     assert titles(ben) == ["Out", "In"]
+
+
+def test_a_preview_takes_nothing_that_would_be_erased_with_it(sqlite_group):
+    ana = sqlite_group.member("ana")
+    preview = submit(ana, preview=True)
+    collection = ok(ana.post("/collections", json={"name": "Draft"}))["id"]
+    for answer in (
+        ana.put(f"{preview}/star"),
+        ana.post(f"{preview}/comments", json={"text": "Keep this one"}),
+        ana.post(f"{preview}/shares"),
+        ana.patch(preview, json={"notes": "Keep this one"}),
+        ana.put(f"/collections/{collection}{preview}"),
+    ):
+        assert "ordinary job" in refused(answer, 409)["detail"]
+    assert ok(ana.post(f"{preview}/cancel"))["status"] == "cancelled"
 
 
 def test_the_bin_can_be_undone_until_its_owner_empties_it(group):

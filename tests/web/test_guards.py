@@ -1,10 +1,13 @@
 """What every request passes: Host and Origin, bounded and readable bodies, plain failures."""
 
+import errno
 import json
 from email.message import Message
 
 import pytest
 
+from refugia.web.downloads import spooled_download
+from refugia.web.problems import Refusal
 from tests.support.jobs import small_simulation
 from tests.web.sites import ADDRESS, ok, refused, submit
 
@@ -166,3 +169,11 @@ def test_a_full_disk_is_a_507(laptop):
     with laptop.configured(disk_reserve_bytes=2**62) as site:
         refused(site.client().post("/jobs", json=small_simulation()), 507)
         ok(site.client().get("/jobs"))
+
+
+def test_a_download_with_no_room_to_be_written_is_a_507():
+    def write(file):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.raises(Refusal, match=r"507.*TMPDIR"):
+        spooled_download(write, "Spots", ".npz", "application/zip")

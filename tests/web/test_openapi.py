@@ -43,6 +43,13 @@ def test_the_document_describes_every_kind_and_the_errors(fuzzed):
     assert "application/problem+json" in submit["responses"]["4XX"]["content"]
 
 
+def _examples_for(operation):
+    if operation.path.endswith(("figure.svg", "figure.pdf")):
+        # They are slow, and share their options and their drawing with figure.png.
+        return max(EXAMPLES // 3, 1)
+    return EXAMPLES * (3 if operation.label == "POST /api/v1/jobs" else 1)
+
+
 def _send(client, case, known):
     case.path_parameters = {k: known.get(k, v) for k, v in (case.path_parameters or {}).items()}
     if isinstance(case.body, dict) and "model" in case.body and known:
@@ -68,7 +75,7 @@ def test_no_request_causes_a_server_error(fuzzed, mode, subtests):
             continue
 
         @settings(
-            max_examples=EXAMPLES * (3 if operation.label == "POST /api/v1/jobs" else 1),
+            max_examples=_examples_for(operation),
             derandomize=True,
             database=None,
             deadline=None,

@@ -1,5 +1,6 @@
 """Every route of the application, tried in every role. A new route fails until it is listed."""
 
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -8,7 +9,7 @@ from starlette.routing import Mount
 
 from refugia.exports.formats import FORMATS
 from refugia.store.users import add_user, edit_user
-from tests.web.sites import ADDRESS, LOGISTIC, STUDY, id_of, ok, upload
+from tests.web.sites import ADDRESS, LOGISTIC, STUDY, Site, id_of, ok, submit, upload
 
 # Who gets in, from the most people to the fewest.
 ANYONE, READERS, SEERS, MEMBERS, OWNER, ADMIN = range(6)
@@ -126,10 +127,21 @@ def _owned_things(site, owner, admin, private):
         token_id=ok(owner.post("/account/tokens", json={}))["id"],
         invitation_id=ok(admin.post("/admin/invitations"))["id"],
         user_id=add_user(site.database, "newcomer").id,
+        headers=(owner.headers, admin.headers),
     )
 
 
-def _client_in_role(role, site, owner, admin, things):
+@pytest.fixture(scope="module", params=[False, True], ids=["group's job", "private job"])
+def furnished(request, migrated_sqlite, tmp_path_factory):
+    """A database that each role gets a copy of, whether its job is private, and what it holds."""
+    path = shutil.copy(migrated_sqlite, tmp_path_factory.mktemp("furnished") / "web.db")
+    with Site(accounts=True).on(f"sqlite:///{path}") as site:
+        owner, admin = site.member("owner"), site.member("admin", admin=True)
+        return path, request.param, _owned_things(site, owner, admin, request.param)
+
+
+def _client_in_role(role, site, things):
+    owner, admin = (site.client(headers=headers) for headers in things.headers)
     if role in ("owner", "admin"):
         return owner if role == "owner" else admin
     is_member = role in ("member", "member with link", "disabled")
@@ -139,7 +151,7 @@ def _client_in_role(role, site, owner, admin, things):
     elif role == "wrong token":
         client.headers["Authorization"] = owner.headers["Authorization"][:-1]
     elif role == "link to another job":
-        client.params = {"share": ok(owner.post(f"{site.run(owner)}/shares"))["token"]}
+        client.params = {"share": ok(owner.post(f"{submit(owner)}/shares"))["token"]}
     elif "link" in role:
         client.params = {"share": things.link}
         if role == "revoked link":
@@ -161,19 +173,19 @@ def _gets_in(client, route, things):
     return response.status_code not in (303, 401, 403, 404)
 
 
-@pytest.mark.parametrize("private", [False, True], ids=["group's job", "private job"])
 @pytest.mark.parametrize("role", ROLES)
-def test_each_role_gets_exactly_its_routes(sqlite_group, role, private):
-    site = sqlite_group
-    owner, admin = site.member("owner"), site.member("admin", admin=True)
-    things = _owned_things(site, owner, admin, private)
-    client = _client_in_role(role, site, owner, admin, things)
+def test_each_role_gets_exactly_its_routes(furnished, tmp_path, role):
+    path, private, things = furnished
     expected = {
         route: rule in ROLES[role][private] for rule, routes in RULES.items() for route in routes
     }
     # Not even an admin reaches into another member's tokens.
     expected[f"DELETE {V1}/account/tokens/{{token_id}}"] = role == "owner"
-    assert {route: _gets_in(client, route, things) for route in expected} == expected
+    if private:
+        expected = {route: gets_in for route, gets_in in expected.items() if "{job_id}" in route}
+    with Site(accounts=True).on(f"sqlite:///{shutil.copy(path, tmp_path)}") as site:
+        client = _client_in_role(role, site, things)
+        assert {route: _gets_in(client, route, things) for route in expected} == expected
 
 
 def test_a_route_added_with_no_rule_is_closed_to_strangers(sqlite_group):

@@ -163,8 +163,13 @@ def _order(sort: Sort) -> list[ColumnElement[Any]]:
 
 def search_jobs(database: Database, query: JobQuery) -> JobPage:
     """One page of jobs. Jobs added meanwhile neither repeat nor hide any on later pages."""
-    if max(len(folded(query.text).split()), len(query.tags), len(query.parameters)) > _MOST_WORDS:
-        raise InputError(f"Search for at most {_MOST_WORDS} words, tags or ranges at once.", "q")
+    for field, what, count in (
+        ("q", "words", len(folded(query.text).split())),
+        ("tag", "tags", len(query.tags)),
+        ("parameter", "ranges", len(query.parameters)),
+    ):
+        if count > _MOST_WORDS:
+            raise InputError(f"Search for at most {_MOST_WORDS} {what} at once.", field)
     conditions = list(_filters(query))
     if query.cursor:
         conditions.append(_after_cursor(query.sort, query.cursor))

@@ -65,6 +65,15 @@ async def _succeeded_job(job: VisibleJob) -> Job:
     return job
 
 
+async def _lasting_job(job: VisibleJob) -> None:
+    if job.preview:
+        raise Refusal(
+            409,
+            "A preview is soon erased, with all that is added to it. Post its request as an "
+            "ordinary job.",
+        )
+
+
 async def _accounts_on(caller: Who) -> None:
     if not caller.accounts:
         raise Refusal(404, "Accounts are off. Start the server with REFUGIA_ACCOUNTS=on.")
@@ -75,6 +84,8 @@ async def _admin_only(caller: Who) -> None:
         raise Refusal(403, "This is for admins. Ask one of them.")
 
 
+NO_PREVIEW = Depends(_lasting_job)
+"""For routes that add to a job what a member expects to find again."""
 ACCOUNTS_ON = Depends(_accounts_on)
 ADMIN_ONLY = Depends(_admin_only)
 

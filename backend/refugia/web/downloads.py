@@ -1,12 +1,16 @@
 """Answers that are files: safe names, and bodies that need not fit in memory."""
 
+import errno
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from starlette.responses import Response, StreamingResponse
+
+from refugia.web.problems import Refusal
 
 _KEPT_IN_MEMORY_BYTES = 16 * 2**20
 _CHUNK_BYTES = 2**20
@@ -42,10 +46,18 @@ def spooled_download(
     file = SpooledTemporaryFile(_KEPT_IN_MEMORY_BYTES)  # noqa: SIM115 (closed once it is sent)
     try:
         write(file)
-    except BaseException:
-        file.close()
+        size = file.seek(0, 2)
+    except BaseException as error:
+        with suppress(OSError):
+            file.close()
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise Refusal(
+                507,
+                "The server's temporary folder has no room for this file. Ask for fewer frames, "
+                "or point TMPDIR at a larger disk.",
+            ) from error
         raise
-    headers = {**attachment(title, suffix), "Content-Length": str(file.seek(0, 2))}
+    headers = {**attachment(title, suffix), "Content-Length": str(size)}
     file.seek(0)
     return StreamingResponse(_chunks(file), headers=headers, media_type=media_type)
 

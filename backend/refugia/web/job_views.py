@@ -29,8 +29,9 @@ class JobLabels(Schema):
     title: Title = ""
     notes: Notes = ""
     tags: Tags = Field(default_factory=list)
-    private: bool = False
-    """Whether only its owner and admins may see it."""
+    private: bool | None = None
+    """Whether only its owner and admins may see it. By default only a job that is made from a
+    private one is."""
 
 
 class JobSummary(Schema):

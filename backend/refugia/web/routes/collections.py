@@ -8,12 +8,18 @@ from typing import Annotated
 from fastapi import Depends, Query
 from pydantic import StringConstraints
 
-from refugia.errors import InputError
 from refugia.schema import Schema
 from refugia.store import collections
 from refugia.store.database import Database
 from refugia.store.users import names_of
-from refugia.web.access import VisibleJob, Who, check_may_change, existing, job_for_member
+from refugia.web.access import (
+    NO_PREVIEW,
+    VisibleJob,
+    Who,
+    check_may_change,
+    existing,
+    job_for_member,
+)
 from refugia.web.callers import Caller
 from refugia.web.problems import not_found
 from refugia.web.routing import Items, api_router
@@ -106,10 +112,10 @@ def delete_collection(collection: OwnCollection, database: Db) -> None:
     collections.delete_collection(database, collection.id)
 
 
-@router.put("/collections/{collection_id}/jobs/{job_id}", status_code=204)
+@router.put(
+    "/collections/{collection_id}/jobs/{job_id}", status_code=204, dependencies=[NO_PREVIEW]
+)
 def add_to_collection(collection: OwnCollection, job: VisibleJob, database: Db) -> None:
-    if job.preview:
-        raise InputError("A preview is soon erased. Post its request as an ordinary job.", "job_id")
     if not collections.collect(database, collection.id, job.id):
         raise not_found("collection or job")
 

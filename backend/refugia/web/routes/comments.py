@@ -10,7 +10,7 @@ from refugia.schema import Schema
 from refugia.store import comments
 from refugia.store.database import Database
 from refugia.store.users import names_of
-from refugia.web.access import VisibleJob, Who, check_may_change, existing
+from refugia.web.access import NO_PREVIEW, VisibleJob, Who, check_may_change, existing
 from refugia.web.callers import Caller
 from refugia.web.routing import Items, api_router
 from refugia.web.services import Db
@@ -53,7 +53,7 @@ def list_comments(job: VisibleJob, caller: Who, database: Db) -> Items[Comment]:
     return Items(items=_shown(database, caller, comments.comments_on(database, job.id)))
 
 
-@router.post("/jobs/{job_id}/comments", status_code=201)
+@router.post("/jobs/{job_id}/comments", status_code=201, dependencies=[NO_PREVIEW])
 def add_comment(job: VisibleJob, body: NewComment, caller: Who, database: Db) -> Comment:
     comment = comments.add_comment(database, job.id, caller.owner_id, body.text)
     return _shown(database, caller, [existing(comment, "job")])[0]

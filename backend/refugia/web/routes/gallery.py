@@ -11,12 +11,13 @@ from refugia.errors import InputError, unknown_name
 from refugia.jobs.kind import Status
 from refugia.jobs.registry import job_kinds
 from refugia.models import canonical_name
+from refugia.patterns import PATTERN_KINDS
 from refugia.schema import Schema
 from refugia.store.collections import jobs_in
 from refugia.store.gallery import JobQuery, ParameterRange, Sort, search_jobs
 from refugia.store.stars import set_star, starred_by
 from refugia.store.users import all_users, user_named
-from refugia.web.access import VisibleJob, Who
+from refugia.web.access import NO_PREVIEW, VisibleJob, Who
 from refugia.web.job_views import JobSummary, summaries, summary
 from refugia.web.routing import Items, api_router
 from refugia.web.services import Db
@@ -85,10 +86,17 @@ def _parameter_range(text: str) -> ParameterRange:
     return ParameterRange(canonical_name(name.strip()), low, high)
 
 
+def _check_names(filters: GalleryFilters) -> None:
+    """A misspelt name would otherwise look like an empty gallery."""
+    valid = {"kind": tuple(job_kinds()), "pattern": PATTERN_KINDS}
+    for field, names in valid.items():
+        if (given := getattr(filters, field)) not in (None, *names):
+            raise unknown_name(field, given, names, field)
+
+
 @router.get("/jobs")
 def list_jobs(filters: Annotated[GalleryFilters, Query()], caller: Who, database: Db) -> JobPage:
-    if filters.kind is not None and filters.kind not in job_kinds():
-        raise unknown_name("kind", filters.kind, job_kinds(), "kind")
+    _check_names(filters)
     within = [starred_by(caller.member)] if filters.starred else []
     if filters.collection is not None:
         within.append(jobs_in(filters.collection))
@@ -128,7 +136,7 @@ def list_members(database: Db) -> Items[Member]:
     return Items(items=[Member(name=user.name) for user in all_users(database)])
 
 
-@router.put("/jobs/{job_id}/star")
+@router.put("/jobs/{job_id}/star", dependencies=[NO_PREVIEW])
 def star_job(job: VisibleJob, caller: Who, database: Db) -> JobSummary:
     return summary(database, caller, set_star(database, job.id, caller.member, True))
 

@@ -7,7 +7,7 @@ from fastapi import Query
 from refugia.schema import Schema
 from refugia.store import endings
 from refugia.store.jobs import children_of, edit_job
-from refugia.web.access import OwnJob, VisibleJob, Who
+from refugia.web.access import NO_PREVIEW, OwnJob, VisibleJob, Who
 from refugia.web.job_views import (
     JobSummary,
     JobWithRequest,
@@ -49,7 +49,7 @@ def get_job(job: VisibleJob, caller: Who, database: Db) -> JobWithRequest:
     return with_request(database, caller, job)
 
 
-@router.patch("/jobs/{job_id}")
+@router.patch("/jobs/{job_id}", dependencies=[NO_PREVIEW])
 def change_job(job: OwnJob, changes: JobChanges, caller: Who, database: Db) -> JobWithRequest:
     return with_request(database, caller, edit_job(database, job.id, **changes.model_dump()))
 

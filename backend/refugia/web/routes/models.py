@@ -178,7 +178,7 @@ def get_model(file: File, saved: Saved, caller: Who, database: Db) -> Model:
     return _shown(file, ownerships(database, caller, [saved])[0] if saved else BUILT_IN)
 
 
-@router.get("/models/{model_id}/model.toml", **binary("application/toml"))
+@router.get("/models/{model_id}/model.toml", dependencies=[COMPUTES], **binary("application/toml"))
 def download_model(file: File) -> Response:
     return toml_download(write_model_file(file), file.name)
 

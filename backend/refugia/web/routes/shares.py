@@ -6,7 +6,7 @@ from starlette.requests import Request
 
 from refugia.schema import Schema
 from refugia.store.shares import revoke_share, share_job, shares_of
-from refugia.web.access import ACCOUNTS_ON, OwnJob, existing
+from refugia.web.access import ACCOUNTS_ON, NO_PREVIEW, OwnJob, existing
 from refugia.web.problems import not_found
 from refugia.web.routing import Items, api_router
 from refugia.web.services import Db, site_address
@@ -34,7 +34,7 @@ def list_shares(job: OwnJob, database: Db) -> Items[Share]:
     return Items(items=[Share(**vars(share)) for share in shares_of(database, job.id)])
 
 
-@router.post("/jobs/{job_id}/shares", status_code=201)
+@router.post("/jobs/{job_id}/shares", status_code=201, dependencies=[NO_PREVIEW])
 def add_share(request: Request, job: OwnJob, database: Db) -> NewShare:
     share, token = existing(share_job(database, job.id), "job")
     url = f"{site_address(request)}/jobs/{job.id}?share={token}"

@@ -85,7 +85,7 @@ def upload_study(
     return _shown(document.id, study, *ownerships(database, caller, [document]))
 
 
-@router.get("/studies/{study_id}")
+@router.get("/studies/{study_id}", dependencies=[COMPUTES])
 def get_study(study_id: str, uploaded: Uploaded, caller: Who, database: Db) -> Study:
     if uploaded is None:
         return _shown(study_id, builtin_studies()[study_id], BUILT_IN)

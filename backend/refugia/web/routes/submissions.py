@@ -12,7 +12,7 @@ from starlette.responses import Response
 
 from refugia.errors import InputError
 from refugia.jobs.registry import job_kinds
-from refugia.store.jobs import JobDetails
+from refugia.store.jobs import Job, JobDetails
 from refugia.validation import validate
 from refugia.web.access import Who, job_for_member
 from refugia.web.job_views import JobLabels, JobWithRequest, with_request
@@ -49,6 +49,13 @@ else:
     Submission = SkipValidation[reduce(operator.or_, _SCHEMAS)]
 
 
+def _start_job_id(request: Mapping[str, Any]) -> str | None:
+    """The job whose last field a request starts from, whether or not it is copied in yet."""
+    start = request.get("initial")
+    named = start.get("job") or start.get("source_job") if isinstance(start, Mapping) else None
+    return named if isinstance(named, str) else None
+
+
 @dataclass
 class _Submitter:
     services: App
@@ -65,15 +72,25 @@ class _Submitter:
         ),
     ] = None
 
-    def submit(self, request: Mapping[str, Any], labels: JobLabels) -> JobWithRequest:
-        database = self.services.database
-        details = JobDetails(**labels.model_dump(), owner_id=self.caller.owner_id)
-        origin = details.derived_from
-        if origin is not None and not job_for_member(database, self.caller, origin):
+    def _visible(self, job_id: str | None) -> Job | None:
+        return job_for_member(self.services.database, self.caller, job_id) if job_id else None
+
+    def _details(self, request: Mapping[str, Any], labels: JobLabels) -> JobDetails:
+        given = labels.model_dump()
+        origin = self._visible(given.get("derived_from"))
+        if origin is None and given.get("derived_from") is not None:
             raise InputError("There is no job with this id. Leave the field out.", "derived_from")
+        if labels.private is None:
+            # The new job repeats the other's equations or field, so it is as secret.
+            origins = (origin, self._visible(_start_job_id(request)))
+            given["private"] = any(job is not None and job.private for job in origins)
+        return JobDetails(**given, owner_id=self.caller.owner_id)
+
+    def submit(self, request: Mapping[str, Any], labels: JobLabels) -> JobWithRequest:
+        details = self._details(request, labels)
         job = self.services.queue.submit(request, details, self.sources, self.idempotency_key)
         self.response.headers["Location"] = f"{API}/jobs/{job.id}"
-        return with_request(database, self.caller, job)
+        return with_request(self.services.database, self.caller, job)
 
 
 Submitter = Annotated[_Submitter, Depends()]

@@ -40,7 +40,8 @@ function readDetails(reader) {
     title: reader.text("title"),
     notes: reader.text("notes"),
     tags: tags?.filter(Boolean),
-    private: reader.flag("private"),
+    // Left out, the server would make the changed copy of a private result private too.
+    private: reader.flag("private") ?? (reader.text("derived_from") ? false : undefined),
     derived_from: reader.text("derived_from"),
   };
 }
