@@ -3,6 +3,7 @@
 import dataclasses
 import threading
 import time
+import weakref
 from contextlib import closing
 
 import numpy as np
@@ -13,6 +14,7 @@ from refugia.errors import ComputationError
 from refugia.jobs import attempt as attempt_module
 from refugia.jobs import runner as runner_module
 from refugia.jobs.attempt import Attempt
+from refugia.jobs.children import ChildOutcomes
 from refugia.jobs.kind import Child
 from refugia.jobs.local import run_locally
 from refugia.jobs.registry import job_kind
@@ -28,7 +30,7 @@ from refugia.store.workers import announce
 from refugia_worker.warm_up import WarmUp
 from tests.support.jobs import slow_simulation, small_simulation
 from tests.support.processes import eventually
-from tests.support.records import add, claim
+from tests.support.records import add, add_sweep, claim, finish
 
 
 class Lab:
@@ -214,3 +216,14 @@ def test_every_warm_up_job_runs(caplog):
         eventually(warm_up.step, "a turn to compile")
     assert not warm_up.step()
     assert caplog.text == ""
+
+
+def test_a_parent_holds_only_a_few_of_its_children_at_a_time(database):
+    parent = add_sweep(database, 20)
+    for _ in range(20):
+        finish(claim(database))
+    outcomes = ChildOutcomes(database, parent.id)
+    assert list(outcomes) == [f"p{n}" for n in range(20)] and outcomes.get("map") is None
+    assert all(outcome.result == {"answer": 42} for outcome in outcomes.values())
+    held = [weakref.ref(outcome) for outcome in outcomes.values()]
+    assert sum(each() is not None for each in held) < 10

@@ -12,10 +12,11 @@ from refugia.errors import InputError
 from refugia.store.backup import restore_backup, write_backup
 from refugia.store.database import Database
 from refugia.store.gallery import JobQuery, ParameterRange, search_jobs
-from refugia.store.jobs import get_job
+from refugia.store.jobs import children_of, get_job
 from refugia.store.migrations import all_tables, known_revisions, migrate, upgrade
 from refugia.store.outputs import frame_of, frame_times, result_of
-from tests.support.records import add, add_finished, add_sweep, claim, noise
+from refugia.store.submissions import Priority
+from tests.support.records import add, add_finished, add_sweep, children, claim, noise
 
 
 def contents(database):
@@ -65,6 +66,26 @@ def test_a_database_in_use_is_added_to_or_replaced_only_when_asked(database, tmp
     assert restore_backup(database, path, "replace") == 2
     assert get_job(database, own.id) is None
     assert claim(database).job.id == running.id
+
+
+def test_a_sweep_that_ran_in_both_places_does_not_get_its_parts_twice(database, tmp_path):
+    def run_sweep(place):
+        lease = claim(place)
+        lease.add_children(children(2))
+        lease.wait_for_children(Priority.SHORT)
+        return children_of(place, sweep.id)
+
+    with closing(Database(tmp_path / "laptop.db")) as laptop:
+        migrate(laptop)
+        sweep = add(laptop, kind="sweep")
+        write_backup(laptop, tmp_path / "early")
+        copy = add(laptop, derived_from=run_sweep(laptop)[0].id)
+        write_backup(laptop, tmp_path / "late")
+    restore_backup(database, tmp_path / "early", "add")
+    own = run_sweep(database)
+    assert restore_backup(database, tmp_path / "late", "add") == 1
+    assert children_of(database, sweep.id) == own
+    assert get_job(database, copy.id).derived_from is None
 
 
 def test_a_backup_made_during_writes_is_of_one_instant(database, tmp_path):

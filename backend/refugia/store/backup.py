@@ -78,10 +78,16 @@ def _copy_everything(source: Connection, target: Connection) -> int:
 
 
 def _add_missing_jobs(source: Connection, target: Connection) -> int:
-    present, added = set(target.scalars(select(jobs.c.id))), 0
+    present, left_out, added = set(target.scalars(select(jobs.c.id))), set(), 0
     for job in _rows(source, jobs):
         if job["id"] in present:
             continue
+        # A sweep that is here already has parts of its own, and may since have been made private.
+        if job["parent_id"] in present or job["parent_id"] in left_out:
+            left_out.add(job["id"])
+            continue
+        if job["derived_from"] in left_out:
+            job["derived_from"] = None
         old_number = job.pop("number")
         number = target.scalar(insert(jobs).returning(jobs.c.number), {**job, "stars": 0})
         parameters = _rows(source, job_parameters, job_parameters.c.job_number == old_number)
