@@ -7,8 +7,10 @@ import pytest
 import scipy.sparse
 
 from refugia.errors import InputError
-from refugia.exports.fields import Fields, write_npz
+from refugia.exports.fields import write_npz
+from refugia.exports.options import ExportOptions
 from refugia.files import ReadOptions, read_field, read_mask
+from refugia.jobs.local import FinishedJob
 from tests.files.samples import GRID, mat, mat73, npy, npz, png, saved, xlsx
 
 CLEAN = "0.25,-1.5,3\n0.001,5,1234.5\n"
@@ -81,10 +83,10 @@ def test_layers_come_in_the_order_of_the_species(data):
 
 
 FRAMES = np.arange(36.0).reshape(3, 2, 2, 3)
+RESULT = {"species": ["u1", "v"], "grid": {"nx": 3, "ny": 2, "dx": 1}, "mask": None}
+JOB = FinishedJob({}, RESULT, times=[0, 1, 2], frames=FRAMES)
 RUNS = {
-    "npz": saved(
-        lambda file: write_npz(Fields({"grid": {"dx": 1}}, ["u1", "v"], [0, 1, 2], FRAMES), file)
-    ),
+    "npz": saved(lambda file: write_npz(JOB, ExportOptions(), file)),
     "mat cells": mat(fields=FRAMES, times=[0, 1, 2], species=np.array(["u1", "v"], dtype=object)),
     "mat chars": mat(fields=FRAMES, times=[0, 1, 2], species=["u1", "v"], request="{}" * 900),
 }
@@ -200,3 +202,9 @@ def test_masks_are_the_right_way_up(data):
 def test_refused_masks(data, cause):
     with pytest.raises(InputError, match=cause):
         read_mask(data)
+
+
+@pytest.mark.parametrize("header", ["lat,lon,z", "Y (km),X (km),prey", "y_coord,x_coord,u"])
+def test_points_under_other_names_for_the_coordinates(header):
+    field = read_field(f"{header}\n0,0,1\n0,1,2\n1,0,3\n1,1,4".encode())
+    assert field.values.tolist() == [[[1, 2], [3, 4]]]

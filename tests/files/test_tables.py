@@ -59,6 +59,8 @@ def test_a_greek_code_page_is_not_guessed():
         (b"m,M\n0.2,0.3", "has a column already"),
         (b"m,,d2\n0.2,1,40", "no name"),
         (b"m (%),d2\n20,40", "percent"),
+        (b"m,d2 (x10^-3)\n0.2,40", "multiples"),
+        (b"m,d2\n[-],[1e-3 m2/s]\n0.2,40", "Row 2"),
         (b"m;d2\n0,2;1.500", "1.5 or 1500"),
     ],
 )

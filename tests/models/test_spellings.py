@@ -50,7 +50,7 @@ $$\frac{\partial u}{\partial t} - d_1 \nabla^2 u = u \left( 1 - u \right)
 - \frac{\epsilon(1-m)uv}{(1-m)u+\alpha} = f_1(u, v), \quad (2a)$$
 $$\frac{\partial v}{\partial t} - d_2 \nabla^2 v = f_2(u, v) \equiv -\gamma v
 + \frac{\epsilon(1-m)uv}{(1-m)u+\alpha} - \delta v^2, \quad (2b)$$
-$$u(0, x, y) > 0, \quad v(0) = v_0 > 0, \quad (2c)$$
+$$u(0, x, y) > 0, \quad v(0) = v_0 > 0. \quad (2c)$$
 where $\nabla^2 \equiv \partial^2/\partial x^2 + \partial^2/\partial y^2$.""",
     "lost superscripts": """∂u/∂t = u(1 − u) − p + d1∇2u
 ∂v/∂t = p − γv − δv^2 + d2(∂2v/∂x2 + ∂2v/∂y2)
@@ -163,6 +163,25 @@ def test_plain_arithmetic_in_a_value_is_not_doubted(value, expected):
         p.name: p.default for p in model.parameters if p.default
     }
     assert values_of(model, given.get)[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "qualifier",
+    [
+        r"\text{ in } \Omega \times (0,\infty)",
+        r", & \text{for } x \in \Omega, t>0",
+        r"& (x,t)\in\Omega\times(0,T),",
+        r"& t>0",
+        "in Ω × (0, ∞).",
+    ],
+)
+def test_where_an_equation_holds_is_no_part_of_it(qualifier):
+    model = parse_model(rf"u_t = \alpha uv {qualifier} \\ ∂tv = -v {qualifier}")
+    assert_same(model, parse_model("u' = alpha*u*v\nv' = -v"))
+
+
+def test_a_greek_letter_is_not_suspected_of_being_a_product():
+    assert describe_model("u' = -μu").notes == []
 
 
 def test_parameters_inside_a_gradient_are_known():

@@ -11,6 +11,11 @@ from refugia.files.sheet import Row, Sheet, is_label, is_number
 from refugia.files.upload import Upload, choose, listed, refusal
 from refugia.schema import Array
 
+_COORDINATE = re.compile(
+    r"(?:(?P<x>x|long?|longitude|easting)|y|lat|latitude|northing)"
+    r"(?:[ _.]?coord(?:inate)?| ?[(\[].*[)\]])?",
+    re.IGNORECASE,
+)
 _CORNER = re.compile(r"|y|rows?|index|id|y *[\\/|] *x|x *[\\/|] *y", re.IGNORECASE)
 _RASTER_KEYS = ("ncols", "nrows", "xll", "yll", "cellsize", "nodata")
 
@@ -44,12 +49,18 @@ def _check_widths(sheet: Sheet, rows: Sequence[Row]) -> int:
     return width
 
 
+def _axis(title: str) -> str:
+    """`x` or `y`, if the title names a coordinate, with or without its unit."""
+    match = _COORDINATE.fullmatch(title.strip())
+    return "" if not match else "x" if match["x"] else "y"
+
+
 def _points(
     sheet: Sheet, header: Row, rows: Sequence[Row], upload: Upload, species: Sequence[str]
 ) -> Layers:
     """A table with the columns x and y, and one row for each cell."""
     titles = [str(cell) for cell in header.cells]
-    axes = [[title.casefold() for title in titles].index(axis) for axis in "xy"]
+    axes = [[_axis(title) for title in titles].index(axis) for axis in "xy"]
     names = [title for index, title in enumerate(titles) if title and index not in axes]
     if upload.options.variable is not None:
         names = [choose(upload.options.variable, names, "variable")]
@@ -140,7 +151,7 @@ def read_grid(sheet: Sheet, upload: Upload, species: Sequence[str] = ()) -> Laye
     above = (headings or sheet.comments or [Row(0, [])])[-1]
     header = Row(above.number, above.cells[sheet.first_column - margin :])
     titles = [str(cell).casefold() for cell in header.cells]
-    if "x" in titles and "y" in titles and (len(titles) == len(rows[0].cells)):
+    if {"x", "y"} <= set(map(_axis, titles)) and len(titles) == len(rows[0].cells):
         return _points(sheet, header, rows, upload, species)
     width = _check_widths(sheet, rows)
     upload.check_cells([len(rows) - 1, width - 1])

@@ -14,15 +14,16 @@ from refugia.limits import Limits
 from refugia.models.bounds import MAX_PARAMETERS
 from refugia.models.names import canonical_name, find_name_loosely
 
+_MULTIPLIER = re.compile(r"10|[0-9][eE][-+−]?[0-9]|[%‰]|thousand|million|per ?cent", re.IGNORECASE)
 _MOST_TITLE_ROWS = 50
 _UNIT = re.compile(r"(.*?\S) ?[(\[]([^()\[\]]*)[)\]]")
 
 
 def _holds_units(row: Row) -> bool:
-    """Whether the row under the header is like `-`, `[m]`, `1/day`. Percent would change values."""
+    """Whether the row under the header is like `-`, `[m]`, `1/day`. Multiples change values."""
     cells = [str(cell) for cell in row.cells if cell != ""]
     marked = any(re.fullmatch(r"[(\[].*[)\]]|.*/.*", it) and is_label(it) for it in cells)
-    return marked and not any(is_number(cell) or "%" in cell for cell in cells)
+    return marked and not any(is_number(cell) or _MULTIPLIER.search(cell) for cell in cells)
 
 
 def _sheet(upload: Upload) -> Sheet:
@@ -81,6 +82,9 @@ def _columns(
         name = canonical_name(title) if found is None else names[found]
         if "%" in unit:
             message = f"{name} is in percent. Write fractions, such as 0.2, and remove the unit."
+            raise sheet.fault(header, index, message)
+        if _MULTIPLIER.search(unit):
+            message = f"{name} is in multiples ({unit}). Write its values in full, and remove that."
             raise sheet.fault(header, index, message)
         if unit:
             upload.notes.append(f"The unit of {name} ({unit}) was not converted.")

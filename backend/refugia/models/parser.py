@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from refugia.models.model import Gap, Model, Parameter
+from refugia.models.names import GREEK
 from refugia.models.reduction import Reduction
 from refugia.models.syntax.document import Definition, Equation, read_document
-from refugia.models.syntax.faults import place_of, placed
+from refugia.models.syntax.faults import place_of, placed, quote
 from refugia.models.syntax.words import factors_of
 
 FIELD = "model.equations"
@@ -28,8 +29,10 @@ class Reading:
     """Whether e^ stands for the exponential function."""
 
 
-def _doubt(name: str, species: Collection[str], names: Collection[str]) -> str:
+def _doubt(name: str, typed: str, species: Collection[str], names: Collection[str]) -> str:
     """What a name with no value may have been meant as."""
+    if name in GREEK and typed != name:
+        return ""
     if name in ("x", "y"):
         return f"If {name} is position, put a parameter here and give it a formula in x and y."
     if name in ("Delta", "nabla"):
@@ -66,7 +69,7 @@ def read_equations(text: str) -> Reading:
     species = tuple(reduction.species)
     names = {*species, *reduction.defaults, *reduction.helpers}
     gaps = {
-        name: Gap(place_of(text, node), _doubt(name, species, names))
+        name: Gap(place_of(text, node), _doubt(name, quote(text, node), species, names))
         for name, node in reduction.first_uses.items()
     }
     notes = [

@@ -39,6 +39,7 @@ class Reduction(Arithmetic):
         self._arguments: Mapping[str, tuple[Terms, int]] = {}
         self._expanding: list[str] = []
         self._del2: Node | None = None
+        self._del2s = 0
         self._spacings: dict[str, sympy.Expr] = {}
         self._sort_definitions()
 
@@ -159,6 +160,7 @@ class Reduction(Arithmetic):
             return gradient.divergence(node)
         self.note("MATLAB's del2(u) is a quarter of the Laplacian, and was read as lap(u)/4.")
         self._del2 = node
+        self._del2s += 1
         return gradient.divergence(node).scaled(sympy.Rational(1, 4), (), node)
 
     def _call_helper(self, node: Node) -> Terms:
@@ -229,13 +231,16 @@ class Reduction(Arithmetic):
         return equation.right
 
     def _product(self, node: Node) -> Terms:
-        self._del2, earlier = None, self._del2
+        earlier = self._del2s
         value = super()._product(node)
         divisors = [it.children[0].bare for it in node.children if it.kind == "divisor"]
-        for divisor in divisors if self._del2 else ():
-            if divisor.kind == "power" and divisor.children[1].bare.text == "2":
+        for divisor in divisors:
+            if (
+                self._del2s > earlier
+                and divisor.kind == "power"
+                and divisor.children[1].bare.text == "2"
+            ):
                 self._fail_on_spacing(quote(self.text, divisor.children[0]), node)
-        self._del2 = self._del2 or earlier
         return value
 
     def _refuse_spacing(self, row: list[sympy.Expr], equation: Equation) -> None:

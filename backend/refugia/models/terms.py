@@ -69,6 +69,12 @@ class Terms:
                 node,
             )
         slopes = {("grad", i): value.diff(s) for i, s in enumerate(states) if value.has(s)}
+        if any(slope.has(sympy.DiracDelta) for slope in slopes.values()):
+            raise Fault(
+                "A jump has no derivative. Put step or sign outside the gradient, as in "
+                "div(step(u - a)*grad(u)), or smooth it with tanh.",
+                node,
+            )
         if any(not power.exp.is_Number for power in value.atoms(sympy.Pow)):
             # SymPy writes m u^m / u, which has no value where u is absent.
             slopes = {

@@ -8,8 +8,9 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from refugia.models.functions import FUNCTIONS, OPERATORS
 from refugia.models.syntax.faults import Fault, quote, two_readings
-from refugia.models.syntax.statements import spelling
+from refugia.models.syntax.statements import OPERAND_ENDS, spelling
 from refugia.models.syntax.tokens import Token
 
 _NUMBER = r"[0-9.]+(?:[eE][-+]?[0-9]+)?"
@@ -36,12 +37,29 @@ def _check_power_of_ten(text: str, tokens: Sequence[Token], index: int, is_value
     crossed = scaled and text[tokens[index - 1].start] != "*"
     if crossed and (raised := re.fullmatch("10([1-9][0-9]?)", run[0].text)):
         raise _doubt(text, run[:1], f"10^{raised[1]}", f"({run[0].text})")
+    if (dotted := re.fullmatch(r"([0-9]+)\.10", run[0].text)) and spelling(run[1:2]) == "^":
+        raise _doubt(text, run[:2], f"{dotted[1]}*10^...", f"({run[0].text})^...")
     lowered = re.fullmatch("10 - ([0-9]{1,2})", spelling(run))
     if lowered and not before.endswith("^") and (crossed or (is_value and _touch(run))):
         raise _doubt(text, run, f"10^(-{lowered[1]})", f"(10) - {lowered[1]}")
 
 
-def check_terms(text: str, tokens: Sequence[Token], is_value: bool = False) -> None:
+def check_equation(text: str, tokens: Sequence[Token]) -> None:
+    """Refuse the right side of an equation if it is damaged, or may end in an unusual label."""
+    _check_terms(text, tokens, is_value=False)
+    label = re.search(
+        r" (?:\( [0-9]+ - [0-9]+ \)|\[ [0-9.]+ \]|(\( [A-Za-z]+ \)))$", spelling(tokens)
+    )
+    if label:
+        before, *group = tokens[-1 - label[0].count(" ") :]
+        apart = group[0].start - before.end > bool(label[1])
+        if apart and before.kind in OPERAND_ENDS and before.text not in (*FUNCTIONS, *OPERATORS):
+            typed = quote(text, group[0], group[-1])
+            message = f"'{typed}' could be a label or a factor. Remove it, or write *{typed}."
+            raise Fault(message, group[0], group[-1])
+
+
+def _check_terms(text: str, tokens: Sequence[Token], is_value: bool) -> None:
     """Refuse the marks that a lost superscript or a lost fraction bar leaves in any expression."""
     spaced = bool(re.search(r"\s[-+−–]\s", text[tokens[0].start : tokens[-1].end]))
     for index, token in enumerate(tokens):
@@ -68,11 +86,13 @@ def check_terms(text: str, tokens: Sequence[Token], is_value: bool = False) -> N
 def check_value(text: str, tokens: Sequence[Token]) -> None:
     """Refuse a right side that may be a number with a range, a unit or a reference beside it."""
     words, first, last = spelling(tokens), tokens[0], tokens[-1]
-    check_terms(text, tokens, is_value=all(token.kind != "WORD" for token in tokens))
+    _check_terms(text, tokens, is_value=all(token.kind != "WORD" for token in tokens))
     if re.fullmatch(rf"\[ {_SIGNED}(?:(?: ,)? {_SIGNED})+ \]", words):
         raise Fault(
             "A parameter has one value. Keep one, and try the rest by a sweep.", first, last
         )
+    if raised := re.fullmatch("([0-9]+)·([0-9]+)", text[first.start : last.end]):
+        raise _doubt(text, tokens, f"{raised[1]}.{raised[2]}", f"{raised[1]}*{raised[2]}")
     if re.fullmatch(rf"{_NUMBER} - {_NUMBER}", words):
         dash = text[tokens[1].start] in "–—"
         if float(first.text) < float(last.text) and (dash or _touch(tokens)):

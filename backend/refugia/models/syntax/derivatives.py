@@ -21,6 +21,7 @@ _FIRST = (
     rf"[∂d] / {_D}{_AXIS} {_NAME}{_AT}",
     rf"[∂d] / {_D}{_AXIS} \( {_NAME} \)",
     rf"∂[_ ](?P<axis>tau|t|xx?|yy?) {_NAME}{_AT}",
+    rf"∂ t{_NAME}{_AT}",
     rf"{_NAME} '{_AT}",
     rf"\\dot (?P<brace>\{{ )?{_NAME}(?(brace) \}}){_AT}",
 )

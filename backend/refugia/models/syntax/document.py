@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from refugia.models.bounds import MAX_SPECIES
 from refugia.models.functions import FUNCTIONS, OPERATORS
 from refugia.models.names import canonical_name
-from refugia.models.syntax.copying import check_terms, check_value
+from refugia.models.syntax.copying import check_equation, check_value
 from refugia.models.syntax.derivatives import (
     TIMES,
     identifier_derivative,
@@ -143,7 +143,7 @@ class _Outline:
             )
         if len(self.equations) == MAX_SPECIES:
             raise Excess(f"A model may have {MAX_SPECIES} species. Remove some.", rates[0])
-        check_terms(self.text, right)
+        check_equation(self.text, right)
         self.times.add(axis)
         self.equations[species] = (left, right)
 

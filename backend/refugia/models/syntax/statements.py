@@ -27,7 +27,7 @@ _HOUSEKEEPING = re.compile(
     r"|function (?:\w+|\[ [\w ,]+ \]) = \w+ \( [\w ,]+ \)"
     rf"|(?:lap|grad {_SQUARED}|grad 2) = {LAPLACIAN}"
     # That a start is positive, as in u(0) = u_0 > 0, gives it no value.
-    r"|\w+ \( (?:[xy] , )*0(?: , [xy])* \)(?: = \w+_?0(?: \( [xy](?: , y)? \))?)? >=? 0"
+    r"|\w+ \( (?:[xy] , )*0(?: , [xy])* \)(?: = \w+_?0(?: \( [xy](?: , y)? \))?)? >=? 0\.?"
 )
 _NAMING = re.compile(r"= \w+ \( [\w ,]+ \)$")
 """The end of du/dt = ... = f(u, v), which may come on a later line."""
@@ -156,7 +156,7 @@ def _pieces(tokens: Sequence[Token]) -> list[_Piece]:
     return [piece for piece in pieces if piece.tokens]
 
 
-def _continues(previous: _Piece, piece: _Piece) -> bool:
+def _continues(text: str, previous: _Piece, piece: _Piece) -> bool:
     last, first = previous.tokens[-1], piece.tokens[0]
     if piece.after not in ("\n", "\\\\"):
         return False
@@ -166,8 +166,11 @@ def _continues(previous: _Piece, piece: _Piece) -> bool:
         return last.kind in _INFIXES or first.kind in _INFIXES
     if last.text == first.text == "-":
         raise Fault("The minus sign ends one line and starts the next. Keep one.", first)
-    # In LaTeX a line break is only a space.
-    typeset = any(it.letters or it.kind == "FRAC" for it in previous.tokens)
+    # In LaTeX a line break is only a space. Among a PDF's italics it may be a lost fraction bar.
+    typeset = any(
+        (it.letters and text[it.start : it.end].isascii()) or it.kind == "FRAC"
+        for it in previous.tokens
+    )
     return last.kind in _INFIXES or first.kind in _INFIXES or (typeset and piece.after == "\n")
 
 
@@ -184,7 +187,7 @@ def split_statements(
         if _HOUSEKEEPING.fullmatch(words) or (merged and _DOMAIN.fullmatch(words)):
             continue
         is_left_side = index + 1 < len(pieces) and pieces[index + 1].tokens[0].kind == "EQUALS"
-        if merged and not is_left_side and _continues(merged[-1], piece):
+        if merged and not is_left_side and _continues(text, merged[-1], piece):
             merged[-1].tokens += piece.tokens
         else:
             merged.append(piece)

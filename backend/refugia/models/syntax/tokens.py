@@ -77,6 +77,14 @@ _BARE_SUBSCRIPT = re.compile(
     r"_(\\(?:math|text)[a-z]*\{\w+\}|\\[A-Za-z]+|[0-9]+|xx|yy|zz|xy|tt|[A-Za-zΑ-ω])"
 )
 _COMMENT = re.compile(r"(?<!\\)[%#].*|(?:\.\.\.|…).*\n*|(?<!\\)\\ *\n+")
+_QUALIFIER = re.compile(
+    r"""(?: (?:\\(?:text|textrm|mbox)\{\ *in\ *\}|(?<=\s)in\ ) (?:\\?[ ,;]){0,9} (?:\\Omega|Ω)
+        | (?:&|\\(?:text|textrm|mbox)\{\ *for\ *\}) \ {0,9}
+          (?: \(?[xt](?:,\ ?[xyt]){0,2}\)?\ ?(?:\\in(?![a-z])|∈) | t\ ?>\ ?0 ) )
+    [^\n=$]{0,120}? (?=\\\\|\\end|\$|\n|\Z)""",
+    re.VERBOSE,
+)
+"""Where an equation holds, such as `in Ω × (0, ∞)`, up to the end of its line."""
 _PERCENTAGE = re.compile(r"= *([0-9.]+)(?:%| +% *$)", re.MULTILINE)
 _LATEX = re.compile(r"\\[A-Za-z,;!]|\$|\\\\")
 _LAYOUT = re.compile(
@@ -134,6 +142,8 @@ class _Lexer:
         if comments:
             self._blank_comments()
         self.latex = bool(_LATEX.search(self.text))
+        if comments:
+            self.text = _QUALIFIER.sub(lambda match: " " * len(match[0]), self.text)
         self.at = 0
         self.tokens: list[Token] = []
 
@@ -313,6 +323,12 @@ class _Lexer:
             return self._add(*_SIGNS[sign], start)
         if _NON_LOCAL.fullmatch(sign):
             raise Fault(INTEGRAL, span)
+        if sign == "_" and self.tokens and self.tokens[-1].kind in ("CLOSE", "NUMBER"):
+            raise Fault(
+                "A subscript must follow its name, as in K_1^2. For a positive part, write "
+                "max(..., 0).",
+                span,
+            )
         if sign.startswith("\\") and sign.isprintable():
             raise Fault(
                 f"Refugia does not know the LaTeX command {sign[:30]}. Remove it, or use a plain "

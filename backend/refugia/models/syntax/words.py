@@ -132,7 +132,7 @@ class _Words:
             if token.kind == "OPERATOR":
                 token = self._function(index, token.text)
             elif token.kind == "NUMBER":
-                self._check_number(token)
+                self._check_number(index)
             elif token.kind == "WORD":
                 token = self._word(index)
             yield token
@@ -141,9 +141,15 @@ class _Words:
     def _kind(self, index: int) -> str:
         return self.tokens[index].kind if index < len(self.tokens) else ""
 
-    def _check_number(self, token: Token) -> None:
+    def _check_number(self, index: int) -> None:
+        token, known = self.tokens[index], self.vocabulary
+        signed = re.fullmatch("([0-9.]+)([eE])([-+])([0-9]+)", token.text)
+        factor = self._kind(index + 1) == "WORD" and self.tokens[index + 1].start == token.end
+        if signed and factor and signed[2] in known.species:
+            terms = f"{signed[1]}*{signed[2]} {signed[3]} {signed[4]}*..."
+            raise Fault(two_readings(token.text, terms, f"{token.text}*..."), token)
         match = re.fullmatch("([0-9.]+)([eE][0-9]+)", token.text)
-        if match and match[2] in self.vocabulary.declared:
+        if match and match[2] in known.declared:
             number = f"{match[1]}e+{match[2][1:]}"
             raise Fault(two_readings(token.text, f"{match[1]}*{match[2]}", number), token)
 
