@@ -8,7 +8,8 @@ import pytest
 from PIL import Image
 
 import refugia
-from refugia.exports.figures import new_figure, rendered, symbol
+from refugia.exports.figures import new_figure, rendered
+from refugia.exports.figures.labels import symbol
 from refugia.models.names import GREEK
 from tests.support.results import HOSTILE, NAMES, example, quietly
 
@@ -66,8 +67,10 @@ def test_a_field_is_drawn_the_right_way_up_in_its_true_shape():
     assert panel.bbox.width == pytest.approx(2 * panel.bbox.height, rel=1e-3)
 
 
-def test_a_flat_field_looks_flat():
-    (image,) = still("1 + 1e-6*sin(x)").plot().axes[0].images
+def test_a_flat_field_looks_flat_and_comes_with_its_history():
+    field, history = still("1 + 1e-6*sin(x)").plot().axes
+    (image,) = field.images
+    np.testing.assert_allclose(history.lines[0].get_ydata(), 1, rtol=1e-6)
     assert np.ptp(image.norm(image.get_array())) < 1e-3
 
 

@@ -46,11 +46,11 @@ class _AnalysisRequest(ModelRequest):
 def _computed(source: RequestSource, progress: Progress | None) -> Result:
     request = {name: it for name, it in request_from(source).items() if name not in _LABELS}
     named = request.get("model")
-    model = load_model(named) if isinstance(named, Model | str | os.PathLike) else None
-    if model is not None:
-        request["model"] = _GIVEN
-    job = run_locally(request, progress or no_progress, model and _GivenModel(model))
-    return Result(job, model_file=model and file_of(model))
+    if not isinstance(named, Model | str | os.PathLike):
+        return Result(run_locally(request, progress or no_progress))
+    model = load_model(named)
+    job = run_locally(request | {"model": _GIVEN}, progress or no_progress, _GivenModel(model))
+    return Result(job, model_file=file_of(model))
 
 
 def _request(

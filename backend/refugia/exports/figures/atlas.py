@@ -61,6 +61,7 @@ class Atlas:
         self._job, self._result = job, result_of(job)
         known = _species(self._result)
         self._name = chosen_species(species, known)[0] if known else ""
+        self._shows = ""
         self._colours, self._range = field_colours(colormap), colour_range
 
     def _tile(self, panel: Axes, point: Data, x: float, y: float) -> None:
@@ -76,6 +77,7 @@ class Atlas:
             shape = result["grid"]["ny"] / result["grid"]["nx"]
             across, up = across * min(1, 1 / shape), up * min(1, shape)
         else:
+            self._shows = " against $x$ and $t$"
             shown = spread(len(child.frames), _TILE_TIMES)
             values = np.array(
                 [picture_of(child, self._name, i, _TILE_CELLS).ravel() for i in shown]
@@ -113,7 +115,7 @@ class Atlas:
         columns = min(math.ceil(math.sqrt(len(shown))), 4)
         rows, seeded = math.ceil(len(shown) / columns), len(self._result["seeds"] or ()) > 1
         lines = len(names) + seeded
-        pitch = 1 + lines * _CAPTION_LINE_INCHES * columns / (0.8 * panel_inches(panel))
+        pitch = 1 + lines * _CAPTION_LINE_INCHES * columns / (0.6 * panel_inches(panel))
         for index, point in enumerate(shown):
             row, x = divmod(index, columns)
             self._tile(panel, point, x, -row * pitch)
@@ -132,9 +134,9 @@ class Atlas:
         if self._range:
             scale = "from {:g} to {:g}".format(*self._range)
         total = len(self._result["points"])
-        share = f"\n{count} of {total} runs" if count < total else ""
+        share = f"; {count} of {total} runs" if count < total else ""
         if self._name:
-            panel.set_title(f"{symbol(self._name)}, {scale}{share}", size=7)
+            panel.set_title(f"{symbol(self._name)}{self._shows},\n{scale}{share}", size=7)
 
 
 def _class_markers(
@@ -176,14 +178,16 @@ def _draw_line(panel: Axes, result: Data, species: Sequence[str], varied: str | 
     points = [point for _, point in done]
     xs = [point["parameters"][varied] if varied else run for run, point in done]
     entries: dict[str, Artist] = {}
+    classes: dict[str, Artist] = {}
     for name in chosen_species(species, known) if known else ():
-        spans = ([point[end][name] for point in points] for end in ("minima", "maxima"))
+        lows, highs = ([point[end][name] for point in points] for end in ("minima", "maxima"))
         shade = colour(known.index(name))
         entries[f"Range of {symbol(name)}"] = panel.vlines(
-            xs, *spans, color=shade, lw=3, alpha=0.45
+            xs, lows, highs, color=shade, lw=3, alpha=0.45
         )
         means = [(x, point["means"][name]) for x, point in zip(xs, points, strict=True)]
-        entries |= _class_markers(panel, points, means)
+        classes |= _class_markers(panel, points, means)
+    entries |= classes
     kinds = list(dict.fromkeys(it["kind"] for it in result["thresholds"]))
     for it in result["thresholds"]:
         entries[f"{it['kind'].capitalize()} point"] = panel.axvline(

@@ -11,6 +11,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 ONE_COLUMN_MM, TWO_COLUMNS_MM = 85, 174
 _MM_PER_INCH = 25.4
@@ -18,6 +19,7 @@ _MARGIN_INCHES = 0.04
 _LABELS_INCHES = 1.6
 """Room for one row's titles, labels and legend. What is not used is trimmed."""
 _MOST_PIXELS = 25e6
+_PLAIN_POWERS = (-3, 5)
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 _STYLE = {
@@ -27,8 +29,7 @@ _STYLE = {
     "axes.titlepad": 4,
     "axes.labelpad": 2.5,
     "axes.linewidth": 0.6,
-    "axes.formatter.limits": (-3, 5),
-    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": _PLAIN_POWERS,
     "axes.formatter.useoffset": False,
     "legend.fontsize": 7,
     "legend.frameon": False,
@@ -86,10 +87,20 @@ def new_figure(
         yield figure, panels
 
 
+def _set_powers_of_ten(figure: Figure) -> None:
+    """Mathematics is slow to set, so only the axes that need a factor such as 10⁻⁶ get it."""
+    low, high = (10.0**power for power in _PLAIN_POWERS)
+    panels = [it for panel in figure.axes for it in (panel, *panel.child_axes)]
+    for axis in (it for panel in panels for it in (panel.xaxis, panel.yaxis)):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useMathText(not 20 * low < max(map(abs, axis.get_view_interval())) < high)
+
+
 def settle(figure: Figure) -> None:
     """Fix the panels where the layout puts them, and trim the empty paper above and below."""
     if not figure.get_constrained_layout():
         return
+    _set_powers_of_ten(figure)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     used, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
@@ -110,12 +121,8 @@ def rendered(figure: Figure, suffix: str, dpi: float = 300) -> bytes:
     return buffer.getvalue()
 
 
-def letter(panel: Axes, mark: str) -> None:
-    panel.set_title(f"({mark})", loc="left", fontweight="bold", parse_math=False)
-
-
-def letter_panels(panels: Sequence[Axes]) -> None:
+def letter_panels(panels: Sequence[Axes], marks: Sequence[str] = ()) -> None:
     """Mark the panels (a), (b) and so on, unless there is only one."""
     if len(panels) > 1:
-        for panel, mark in zip(panels, string.ascii_lowercase, strict=False):
-            letter(panel, mark)
+        for panel, mark in zip(panels, marks or string.ascii_lowercase, strict=False):
+            panel.set_title(f"({mark})", loc="left", fontweight="bold", parse_math=False)

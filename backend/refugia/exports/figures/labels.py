@@ -4,13 +4,13 @@ import math
 import re
 import textwrap
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
-from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from matplotlib.transforms import Affine2DBase, ScaledTranslation, blended_transform_factory
 
 from refugia.models import name_latex
 from refugia.models.names import GREEK
@@ -98,10 +98,9 @@ def colour_bar(panel: Axes, image: ScalarMappable, label: str = "", **options: A
     """A bar as tall as the panel. A symbol stands upright on top of it, and words beside it."""
     figure = panel.get_figure(root=True)
     assert figure is not None
-    inches = figure.dpi_scale_trans
-    beside = blended_transform_factory(
-        inches + ScaledTranslation(1, 0, panel.transAxes), panel.transAxes
-    )
+    # Inches across, from the panel's right edge, so that the bar is as wide on any panel.
+    inches, whole = figure.dpi_scale_trans, cast(Affine2DBase, panel.transAxes)
+    beside = blended_transform_factory(inches + ScaledTranslation(1, 0, whole), whole)
     place = panel.inset_axes((0.06, 0, _COLOUR_BAR_INCHES, 1), transform=beside)
     bar = figure.colorbar(image, cax=place, **options)
     place.yaxis.set_offset_position("left")
@@ -114,5 +113,6 @@ def colour_bar(panel: Axes, image: ScalarMappable, label: str = "", **options: A
 
 def note(panel: Axes, text: str) -> None:
     """Words in place of a picture."""
-    panel.text(0.5, 0.5, caption(text, 36), ha="center", va="center", transform=panel.transAxes)
+    words = caption(text, int(0.6 * panel_inches(panel) * _LETTERS_PER_INCH))
+    panel.text(0.5, 0.5, words, size=7, ha="center", va="center", transform=panel.transAxes)
     panel.set(xticks=[], yticks=[])

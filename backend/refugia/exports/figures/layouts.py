@@ -22,6 +22,7 @@ from refugia.exports.figures.simulation import (
     box_aspect,
     colour_range_of,
     draw_field,
+    draw_history,
     draw_profiles,
     has_space_time,
     picture_of,
@@ -35,7 +36,7 @@ from refugia.studies.format import Panel, StudyFile
 Draw = Callable[[Axes], None]
 
 _MOST_PANELS = 24
-_NARROWEST_PANEL_MM = 40
+_NARROWEST_PANEL_MM = 50
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Layout:
     panels: Sequence[Draw]
     columns: int = 1
     aspect: float = 0.8
+    marks: Sequence[str] = ()
+    """In place of a, b, c."""
 
 
 def _columns(count: int) -> int:
@@ -68,7 +71,10 @@ def _simulation(job: FinishedJob, options: ExportOptions) -> Layout:
         pictures = (picture_of(job, name, index) for index in frames)
         span = options.colour_range or colour_range_of(result, name, pictures)
         panels += [partial(field, species=name, frame=it, colour_range=span) for it in frames]
-    return Layout(panels, _columns(len(frames) if frames[1:] else len(names)), box_aspect(result))
+    if not frames[1:] and result["pattern"]["kind"] in ("uniform", "oscillating"):
+        # A flat field's story is in time.
+        panels.append(partial(draw_history, result=result, species=names))
+    return Layout(panels, _columns(len(frames) if frames[1:] else len(panels)), box_aspect(result))
 
 
 def _refinement(job: FinishedJob, options: ExportOptions) -> Layout:
@@ -108,8 +114,8 @@ def _sweep(job: FinishedJob, options: ExportOptions) -> Layout:
 
 
 def _map(job: FinishedJob, options: ExportOptions) -> Layout:
-    choices = {"layer": options.layer, "colormap": options.colormap}
-    return Layout([partial(draw_map, result=result_of(job), **choices)], aspect=0.9)
+    draw = partial(draw_map, result=result_of(job), layer=options.layer, colormap=options.colormap)
+    return Layout([draw], aspect=0.9)
 
 
 def _study(job: FinishedJob, options: ExportOptions) -> Layout:
@@ -126,12 +132,15 @@ def _study(job: FinishedJob, options: ExportOptions) -> Layout:
             draw_study_panel(axes, panel, child, options.colormap)
         # The panel's own title goes above the time that a field has written there.
         title = textwrap.shorten(panel.title or study.jobs[panel.job].title, 100)
+        if panel.settings in ("adjusted", "added"):
+            title = f"{title} ({panel.settings})"
         words = caption(title, int(14 * (panel_inches(axes) - 1.2)) + 6)
         axes.set_title("\n".join(filter(None, [words, axes.get_title()])), size=7)
 
     figure = study.figures[options.figure]
     panels = [partial(draw, panel=panel) for panel in figure.panels]
-    return Layout(panels, min(figure.columns, len(panels)), 0.9)
+    marks = [panel.label.strip("()")[:12] for panel in figure.panels]
+    return Layout(panels, min(figure.columns, len(panels)), 0.9, marks if all(marks) else ())
 
 
 _LAYOUTS: Mapping[str, Callable[[FinishedJob, ExportOptions], Layout]] = {
@@ -164,7 +173,7 @@ def figure_of(job: FinishedJob, options: ExportOptions) -> Figure:
             draw(panel)
         for spare in panels[count:]:
             spare.remove()
-        letter_panels(panels[:count])
+        letter_panels(panels[:count], layout.marks)
         settle(figure)
     return figure
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm
+from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm, to_hex, to_rgb
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -51,7 +51,7 @@ def _draw_layer(
     if layer == "regime":
         codes = {name: index for index, name in enumerate(REGIMES)}
         shades = {
-            name: tuple(1 - opacity * (1 - byte / 255) for byte in bytes.fromhex(shade[1:]))
+            name: to_hex(tuple(1 - opacity * (1 - np.array(to_rgb(shade)))))
             for name, (_, shade) in REGIMES.items()
         }
         panel.pcolormesh(
@@ -84,7 +84,8 @@ def _draw_layer(
     if known.size == values.size:
         return {}
     missing = "No value" if layer == "growth" else "No pattern"
-    return {missing: Patch(facecolor=mesh.get_cmap().get_bad(), edgecolor="0.4", linewidth=0.4)}
+    shade = to_hex(tuple(mesh.get_cmap().get_bad()))
+    return {missing: Patch(facecolor=shade, edgecolor="0.4", linewidth=0.4)}
 
 
 def paint_map(

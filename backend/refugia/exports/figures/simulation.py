@@ -19,7 +19,7 @@ from refugia.jobs.local import FinishedJob
 Span = tuple[float, float]
 Picture = NDArray[np.floating[Any]]
 
-OUTSIDE = "#c8c8c8"
+_OUTSIDE = "#c8c8c8"
 _MOST_CELLS = 1024
 _MOST_TIMES = 500
 _FEWEST_TIMES = 6
@@ -59,7 +59,7 @@ def colour_range_of(result: Data, name: str, pictures: Iterable[Picture] = ()) -
 
 def field_colours(colormap: str) -> Colormap:
     # On a grey scale, grey would pass for a density.
-    outside = "#e8d9b5" if colormap in ("grey", "gray") else OUTSIDE
+    outside = "#e8d9b5" if colormap in ("grey", "gray") else _OUTSIDE
     return colormaps[colormap].with_extremes(bad=outside)
 
 
