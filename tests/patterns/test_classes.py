@@ -77,3 +77,21 @@ def test_a_line_has_its_wavelength():
 @pytest.mark.parametrize("along", [X, Y])
 def test_one_stout_band_from_wall_to_wall_is_a_stripe(along):
     assert describe(1 + 0.5 * np.cos(np.pi * along / along.max())).kind == "stripes"
+
+
+def test_a_wall_leaves_a_cut_spot_round_and_a_cut_stripe_long():
+    spot, stub = np.hypot(X, Y - 20) < 8, np.hypot(X, np.maximum(abs(Y - 60) - 7, 0)) < 5
+    assert describe(1.0 + spot).dense_patches.elongation == pytest.approx(1, abs=0.15)
+    assert describe(1.0 + stub).dense_patches.round_count == 0
+
+
+def test_waves_in_a_third_of_the_habitat_are_waves():
+    pattern = describe(lambda t: 1 + 0.5 * (X < 40) * np.cos(X / 3 - 2 * np.pi * t / 8))
+    assert (pattern.kind, pattern.period) == ("waves", pytest.approx(8, rel=0.01))
+
+
+def test_seasons_make_spots_pulse_and_leave_them_spots():
+    spots = 1 + 0.9 * hexagons(X, Y, 12)
+    pattern = describe(lambda t: spots * (1 + 0.2 * np.sin(2 * np.pi * t / 8)), forced=True)
+    assert (pattern.kind, pattern.period) == ("spots", pytest.approx(8, rel=0.01))
+    assert describe(lambda t: 1 + 0.5 * np.cos(X / 3 - t), forced=True).kind == "waves"

@@ -28,6 +28,9 @@ def test_a_sound_result_has_no_warning():
         (1 + 0.5 * (-1) ** (X + Y), ["lattice-scale", "coarse-wavelength"]),
         (1 + 0.5 * stripes(X, Y, 16, angle=0)[:10], ["small-domain"]),
         (lambda t: 1 + np.exp((t - 100) / 20) * (SPOTS - 1), ["still-changing"]),
+        (lambda t: 1 + 1e-4 * np.exp((t - 100) / 20) * (SPOTS - 1), ["still-changing"]),
+        (lambda t: 2 + np.sin(t) + 1e-3 * np.exp((t - 100) / 20) * SPOTS, ["still-changing"]),
+        (2 + np.cos(np.pi * X / 96), ["small-domain"]),
     ],
 )
 def test_each_artefact_gets_its_own_code(field, expected):

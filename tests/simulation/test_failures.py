@@ -167,6 +167,14 @@ def test_a_blow_up_below_zero_blames_the_negative_density(method):
         )
 
 
+def test_a_run_that_chatters_about_a_singular_point_fails_and_does_not_hang(monkeypatch):
+    # du/dt = -1/u from 1 reaches zero at t = 1/2, and is thrown back from either side.
+    monkeypatch.setattr("refugia.simulation.run._STEPS_PER_PACE_CHECK", 500)
+    start = {**formulas(u=1), "amplitude": 0.1, "seed": 3}
+    with pytest.raises(ComputationError, match=r"stalled at t = 0\.4"):
+        run({"equations": "du/dt = -1/u + lap(u)"}, grid=grid(16, 16, 1), initial=start, t_end=5)
+
+
 def test_diffusion_that_turns_backward_during_the_run_is_named():
     # The prey grow towards 1, and their diffusion 0.2 - 0.3 u changes sign on the way.
     options = {

@@ -137,7 +137,7 @@ def test_a_short_harvest_in_a_long_quiet_run_is_not_stepped_over(method):
 def test_a_release_into_an_empty_habitat_is_no_blow_up():
     job = run(
         SINGLE,
-        parameters={"source": "(x < 2)*(700 < t < 700.5)"},
+        parameters={"source": "0.5*(700 < t < 700.5)"},
         grid=grid(4, 1, 1),
         initial=formulas(u=0),
         snapshots=[1000],

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from refugia.patterns.change import SETTLED_CHANGE
 from refugia.patterns.classify import Pattern
 from refugia.patterns.patches import Mask
 from refugia.schema import Caution
@@ -13,9 +14,9 @@ from refugia.schema import Caution
 FEWEST_WAVELENGTH_CELLS = 8
 FEWEST_FRONT_CELLS = 2
 _LATTICE_SHARE = 0.3
-_SETTLED_CHANGE = 0.15
 _SETTLED_SWING_OF_WAVES = 0.3
 _ENOUGH_E_FOLDINGS = 10
+_WHOLE_SIDE = 0.9
 
 
 def _resolution(pattern: Pattern, dx: float) -> Iterator[Caution]:
@@ -44,24 +45,40 @@ def _resolution(pattern: Pattern, dx: float) -> Iterator[Caution]:
 
 def _domain(pattern: Pattern, inside: Mask, dx: float) -> Iterator[Caution]:
     wavelength = pattern.predicted_wavelength
-    if wavelength is None:
-        return
     lengths = [
         float(np.ptp(cells) + 1) * dx
         for cells, count in zip(np.nonzero(inside), inside.shape, strict=True)
         if count > 1
     ]
-    if lengths and min(lengths) < wavelength:
+    if wavelength is not None and lengths and min(lengths) < wavelength:
         yield Caution(
             code="small-domain",
             message=f"The domain is {min(lengths):.3g} across, less than one wavelength "
             f"({wavelength:.3g}), so its size decides what can form. Use more cells or a larger "
             f"grid.dx, for a side of {5 * wavelength:.3g} or more.",
         )
+    elif pattern.wavelength is not None and pattern.wavelength > _WHOLE_SIDE * max(lengths):
+        yield Caution(
+            code="small-domain",
+            message=f"The measured wavelength ({pattern.wavelength:.3g}) takes up the whole domain "
+            f"({max(lengths):.3g}), so it may be set by the domain and not by the model. To "
+            "measure it, use a domain several times as long.",
+        )
+
+
+def _imposed(pattern: Pattern) -> Caution:
+    return Caution(
+        code="imposed-structure",
+        message=f"The shape classed as '{pattern.kind}' probably follows the habitat or the fixed "
+        "edges, since the linear analysis finds no wave that grows. Do not read it as a "
+        "self-organised pattern unless it also forms with uniform parameters and zero-flux edges.",
+    )
 
 
 def _unsettled(pattern: Pattern, t_end: float) -> Iterator[Caution]:
-    allowed = _SETTLED_SWING_OF_WAVES if pattern.kind == "waves" else _SETTLED_CHANGE
+    allowed = (
+        _SETTLED_SWING_OF_WAVES if pattern.kind == "waves" and pattern.period else SETTLED_CHANGE
+    )
     if pattern.recent_change > allowed:
         yield Caution(
             code="still-changing",
@@ -110,12 +127,17 @@ def find_artefacts(
     mask: Mask | None = None,
     regime: str | None = None,
     growth_max: float | None = None,
+    shaped_from_outside: bool = False,
 ) -> list[Caution]:
-    """The warnings for a finished run. Give no `regime` where linear analysis does not apply."""
+    """The warnings for a finished run. Give no `regime` where linear analysis does not apply.
+
+    A run is `shaped_from_outside` if a habitat or its edges are uneven, and no wave grows.
+    """
+    imposed = shaped_from_outside and pattern.kind not in ("uniform", "oscillating", "waves")
     inside = np.ones(final.shape[1:], dtype=bool) if mask is None else mask
     cautions = [
         *_resolution(pattern, dx),
-        *_domain(pattern, inside, dx),
+        *([_imposed(pattern)] if imposed else _domain(pattern, inside, dx)),
         *_unsettled(pattern, t_end),
     ]
     if regime is not None and (reason := _disagreement(pattern, regime, growth_max or 0.0, t_end)):

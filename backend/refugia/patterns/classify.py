@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from refugia.patterns.change import SETTLED_CHANGE, Stretch, change_of_statistics, change_of_swing
 from refugia.patterns.motion import Motion
 from refugia.patterns.patches import Mask, Patches, Shapes, measure_shapes
+from refugia.patterns.sizes import FADING_CONTRAST, FLAT_CONTRAST, typical_size
 from refugia.patterns.spectrum import Spectrum, spatial_scales
 from refugia.schema import Array, Schema
 
@@ -24,12 +26,11 @@ PatternKind = Literal[
 ]
 PATTERN_KINDS: tuple[PatternKind, ...] = get_args(PatternKind)
 
-FLAT_CONTRAST = 1e-3
-_FADING_CONTRAST = 1e-2
 _NOISY_CONTRAST = 0.25
-_EXTINCT_SHARE = 1e-6
-_MOSTLY_ROUND = 0.72
-_PARTLY_ROUND = 0.13
+_MOST_PATCHES_OF_A_FRONT = 3
+_MOSTLY_ROUND = 0.68
+# A labyrinth has a few round fragments by chance. Real spots among stripes also skew the field.
+_PARTLY_ROUND, _PARTLY_ROUND_IF_SKEWED, _SKEWED = 0.25, 0.1, 0.17
 _PARALLEL = 0.5
 
 
@@ -40,15 +41,16 @@ class Pattern(Schema):
     contrast: float
     """Standard deviation over the typical size. Below 0.001 a field counts as flat."""
     recent_change: float
-    """Change over the last tenth of the run, relative to the pattern's own size.
-    For a moving pattern, the change in its swing between the last two quarters."""
+    """Change over the last tenth of the run, or the linear response time if that is longer,
+    relative to the pattern's own size. For a cycle, the change in its swing between the last two
+    quarters; for a noisy run, that in its mean and spread."""
     colour_ranges: list[tuple[float, float]]
     """For each species, the ends of a colour scale on which a flat field looks flat."""
     predicted_wavelength: float | None = None
     """That of the fastest growing mode, from the linear analysis."""
     wavelength: float | None = None
     period: float | None = None
-    """Of a pattern that moves."""
+    """Of a pattern that moves in cycles, or pulses in place."""
     skewness: float | None = None
     """Positive for spots and negative for holes."""
     area_fraction: float | None = None
@@ -64,21 +66,15 @@ class Pattern(Schema):
     spectrum: Spectrum | None = None
 
 
-def _typical_size(values: Array, scale: float) -> float:
-    """The field's own size, unless it has all but vanished: then the size it once had."""
-    size = float(np.abs(values).mean())
-    return size if np.abs(values).max() > _EXTINCT_SHARE * scale else scale or 1.0
-
-
 def _contrast(values: Array, scale: float) -> float:
-    return float(values.std()) / _typical_size(values, scale)
+    return float(values.std()) / typical_size(values, scale)
 
 
 def _colour_range(values: Array, scale: float, flat_below: float) -> tuple[float, float]:
     low, high = float(values.min()), float(values.max())
     if _contrast(values, scale) >= flat_below:
         return low, high
-    size = _typical_size(values, scale)
+    size = typical_size(values, scale)
     if values.mean() < -size / 2:
         return min(low, -2 * size), max(high, 0.0)
     return min(low, 0.0), max(high, 2 * size)
@@ -94,7 +90,7 @@ def _front_cells(values: Array, inside: Mask) -> float:
     return float(np.ptp(values[inside])) / steepest if steepest else float(max(values.shape))
 
 
-def _stationary_kind(shapes: Shapes) -> PatternKind:
+def _stationary_kind(shapes: Shapes, skewness: float) -> PatternKind:
     dense, sparse = shapes.dense, shapes.sparse
     # Round patches of both kinds occur side by side; those on the smaller area set the look.
     spots, holes = dense.round_share, sparse.round_share
@@ -102,7 +98,8 @@ def _stationary_kind(shapes: Shapes) -> PatternKind:
     share = spots if spotted else holes
     if share >= _MOSTLY_ROUND:
         return "spots" if spotted else "holes"
-    if share >= _PARTLY_ROUND:
+    skewed = (skewness if spotted else -skewness) >= _SKEWED
+    if share >= (_PARTLY_ROUND_IF_SKEWED if skewed else _PARTLY_ROUND):
         return "spots-stripes" if spotted else "holes-stripes"
     return "stripes" if shapes.alignment >= _PARALLEL else "labyrinth"
 
@@ -110,7 +107,8 @@ def _stationary_kind(shapes: Shapes) -> PatternKind:
 def _moving_kind(motion: Motion, size: float, spread: float) -> PatternKind | None:
     """`oscillating` or `waves` if the cells still cycle with a swing that shows."""
     late, last = motion.between(0.5, 1), motion.between(0.75, 1)
-    if last.swing() < max(2 * FLAT_CONTRAST * size, 0.25 * spread) or not late.is_cycling():
+    visible = last.liveliest().swing() >= max(2 * FLAT_CONTRAST * size, 0.25 * spread)
+    if not (visible and late.liveliest().is_cycling()):
         return None
     return "oscillating" if last.spread() < 0.02 * late.swing() else "waves"
 
@@ -127,12 +125,30 @@ def _noisy_moving_kind(motion: Motion, contrast: float) -> PatternKind | None:
     return "waves" if contrast > _NOISY_CONTRAST else "uniform"
 
 
-def _recent_change(motion: Motion, kind: PatternKind, size: float, spread: float) -> float:
-    if kind in ("oscillating", "waves"):
-        earlier, later = motion.between(0.5, 0.75).swing(), motion.between(0.75, 1).swing()
-        return abs(later - earlier) / max(later, earlier, FLAT_CONTRAST * size)
-    change = float(np.sqrt(np.mean((motion.at(1) - motion.at(0.9)) ** 2)))
-    return change / max(spread, _FADING_CONTRAST * size)
+def _pulses_in_place(motion: Motion, period: float | None) -> bool:
+    """Whether a pattern stands still, and outweighs the rise and fall that seasons give it."""
+    last = motion.between(0.75, 1)
+    return (
+        period is not None and last.swing() < 2 * last.spread() and motion.keeps_its_shape(period)
+    )
+
+
+def _is_front(stretch: Stretch, shapes: Shapes, predicted_wavelength: float | None) -> bool:
+    """An invasion or a lone pulse passes each cell once, so it moves without any cycle."""
+    few = shapes.dense.count + shapes.sparse.count <= _MOST_PATCHES_OF_A_FRONT
+    # Patches that only shuffle into place never move by as much as their own width.
+    return stretch.travel > (SETTLED_CHANGE if few and predicted_wavelength is None else 1.0)
+
+
+def _last_stretch(
+    fields: Array, inside: Mask, motion: Motion, earlier: tuple[float, NDArray[Any]] | None
+) -> Stretch:
+    """All cells of all species where an earlier state was kept, and otherwise the probes."""
+    if earlier is None:
+        return Stretch(motion.at(0.9)[None], motion.at(1)[None], 0.1 * float(np.ptp(motion.times)))
+    time, before = earlier
+    span = float(motion.times[-1]) - time
+    return Stretch(before[:, inside].astype(np.float64), fields[:, inside], span)
 
 
 def _filled(values: Array, inside: Mask) -> Array:
@@ -154,35 +170,51 @@ def describe_pattern(
     periodic: tuple[bool, bool] = (False, False),
     predicted_wavelength: float | None = None,
     noise_driven: bool = False,
+    forced: bool = False,
+    earlier: tuple[float, NDArray[Any]] | None = None,
+    response_time: float = 0.0,
 ) -> Pattern:
-    """Classify and measure `final[species, y, x]`. `scales` is each species' starting size."""
+    """Classify and measure `final[species, y, x]`. `scales` is each species' starting size.
+
+    A run is `forced` if a parameter changes in time. `earlier` is a time shortly before the end,
+    with the state then. A run that is short beside the `response_time` of its leading mode is
+    judged by how much it would change in that time.
+    """
     fields = np.asarray(final, dtype=np.float64)
     inside = np.ones(fields.shape[1:], dtype=bool) if mask is None else mask
     values = fields[0][inside]
-    size, spread = _typical_size(values, float(scales[0])), float(values.std())
+    size, spread = typical_size(values, float(scales[0])), float(values.std())
     contrast = spread / size
 
     moving = (
         _noisy_moving_kind(motion, contrast) if noise_driven else _moving_kind(motion, size, spread)
     )
-    fading = contrast < _FADING_CONTRAST and motion.at(1).std() < 0.95 * motion.at(0.75).std()
+    fading = contrast < FADING_CONTRAST and motion.at(1).std() < 0.95 * motion.at(0.75).std()
     is_flat = contrast < FLAT_CONTRAST or fading or moving in ("uniform", "oscillating")
+    cycles = moving in ("oscillating", "waves")
+    period = motion.between(0.5, 1).liveliest().period() if cycles else None
+    stretch = _last_stretch(fields, inside, motion, earlier)
+    if cycles:
+        change = change_of_swing(motion, size, moving == "oscillating" and not noise_driven)
+    elif noise_driven:
+        change = change_of_statistics(motion, size)
+    else:
+        horizon = max(0.1 * float(np.ptp(motion.times)), response_time)
+        change = stretch.change(scales, is_flat) * horizon / stretch.span
     # Whatever was judged flat in the first species is drawn flat in the others too.
     flat_below = max(FLAT_CONTRAST, 10 * contrast) if is_flat else FLAT_CONTRAST
     common: dict[str, Any] = {
         "contrast": contrast,
         "predicted_wavelength": predicted_wavelength,
-        "period": motion.between(0.5, 1).period() if moving in ("oscillating", "waves") else None,
+        "period": period,
+        "recent_change": change,
         "colour_ranges": [
             _colour_range(species[inside], float(scale), flat_below)
             for species, scale in zip(fields, scales, strict=True)
         ],
     }
     if is_flat:
-        kind = moving or "uniform"
-        return Pattern(
-            kind=kind, recent_change=_recent_change(motion, kind, size, spread), **common
-        )
+        return Pattern(kind=moving or "uniform", **common)
 
     deviation = (fields[0] - values.mean()) / spread
     found = spatial_scales(np.where(inside, deviation, 0.0), dx, periodic)
@@ -190,12 +222,15 @@ def describe_pattern(
     if noise_driven:
         surface = ndimage.gaussian_filter(surface, found.wavelength / dx / 12)
     shapes = measure_shapes(surface, inside, periodic, found.wavelength, dx)
-    kind = moving or _stationary_kind(shapes)
+    skewness = float(np.mean(deviation[inside] ** 3))
+    if cycles:
+        travels = not (forced and _pulses_in_place(motion, period))
+    else:
+        travels = not noise_driven and _is_front(stretch, shapes, predicted_wavelength)
     return Pattern(
-        kind=kind,
-        recent_change=_recent_change(motion, kind, size, spread),
+        kind="waves" if travels else _stationary_kind(shapes, skewness),
         wavelength=found.wavelength,
-        skewness=float(np.mean(deviation[inside] ** 3)),
+        skewness=skewness,
         area_fraction=shapes.dense.area_fraction,
         dense_patches=shapes.dense,
         sparse_patches=shapes.sparse,

@@ -8,6 +8,7 @@ from refugia.schema import Array
 
 _SWING_SHARE = 0.25
 """A rise or fall counts as a swing when it covers this share of the cell's own range."""
+_SAME_SHAPE = 0.8
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,23 @@ class Motion:
     def spread(self) -> float:
         """The typical standard deviation across the cells."""
         return float(np.median(self.probes.std(axis=1)))
+
+    def liveliest(self) -> "Motion":
+        """The quarter of the cells that move most, since waves may fill only part of a habitat."""
+        order = np.argsort(-np.ptp(self.probes, axis=0), kind="stable")
+        return Motion(self.times, self.probes[:, order[: -(-len(order) // 4)]])
+
+    def keeps_its_shape(self, span: float) -> bool:
+        """Whether the same cells stayed the high ones throughout this last span of time."""
+        recent = self.probes[self.times >= self.times[-1] - span]
+        shapes = recent - recent.mean(axis=1, keepdims=True)
+        lengths = np.linalg.norm(shapes, axis=1)
+        return bool((shapes @ shapes[-1] > _SAME_SHAPE * lengths * lengths[-1]).all())
+
+    def level(self) -> float:
+        """The mean over the cells and over time."""
+        means = self.probes.mean(axis=1)
+        return float(np.average((means[1:] + means[:-1]) / 2, weights=np.diff(self.times)))
 
     def is_cycling(self) -> bool:
         """Whether most cells turn back at least twice, which drift and growth do not."""

@@ -81,6 +81,29 @@ def _crosses_habitat(labels: NDArray[np.intp], count: int, inside: Mask) -> Mask
     return crosses[1:]
 
 
+def _disc_areas(labels: NDArray[np.intp], depth: Array, radii: Array, room: Mask) -> Array:
+    """The area of each patch's largest disc, less what a wall cuts off.
+
+    A wall halves a spot and its disc alike. Against the whole disc, a piece of stripe along a wall
+    would pass for round.
+    """
+    areas: Array = np.pi * radii**2
+    rows, columns = np.nonzero((labels > 0) & (depth == radii[labels]))
+    clearance = ndimage.distance_transform_edt(room)
+    margin = (np.array(room.shape) - labels.shape) // 2
+    rows, columns, owners = rows + margin[0], columns + margin[1], labels[rows, columns]
+    # Of several deepest cells, the one furthest from a wall stands for the patch.
+    order = np.argsort(-clearance[rows, columns], kind="stable")
+    for index in order[np.unique(owners[order], return_index=True)[1]]:
+        row, column, radius = rows[index], columns[index], radii[owners[index]]
+        if clearance[row, column] < radius and not room.all():
+            offsets = np.arange(-int(radius), int(radius) + 1)
+            disc = np.hypot(offsets[:, None], offsets) < radius
+            near = room.take(row + offsets, 0, mode="clip").take(column + offsets, 1, mode="clip")
+            areas[owners[index]] *= near[disc].mean()
+    return areas
+
+
 def _patches(
     side: Mask, inside: Mask, periodic: tuple[bool, bool], wavelength_cells: float, dx: float
 ) -> Patches:
@@ -91,8 +114,10 @@ def _patches(
     depth = _depth(side | ~inside, periodic, math.ceil(wavelength_cells))
     np.maximum.at(radii, labels.ravel(), depth.ravel())
     kept = is_line | (areas >= _SPECK_AREA * min(wavelength_cells, max(side.shape) / 2) ** 2)
+    room = np.pad(inside, [(0, 0) if wraps else (1, 1) for wraps in periodic])
+    discs = np.ones(count + 1) if is_line else _disc_areas(labels, depth, radii, room)
     areas, radii = areas[kept], radii[1:][kept]
-    elongations = areas / (np.pi * radii**2)
+    elongations = areas / discs[1:][kept]
     is_round = (elongations < _ROUND_ELONGATION) & ~_crosses_habitat(labels, count, inside)[kept]
     return Patches(
         count=areas.size,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from refugia.limits import Limits
+from refugia.simulation.forcing import Forcing
 from refugia.simulation.options import Grid, SimulationOptions
 from refugia.simulation.outlook import Outlook
 from refugia.simulation.setup import Setup
@@ -17,6 +18,7 @@ _SIDES = (64, 80, 96, 128, 160, 200, 256, 320, 400, 512, 640, 800, 1024, 1280, 1
 _WAVELENGTHS, _FEWEST_WAVELENGTHS, _WAVELENGTHS_ON_A_LINE = 6.5, 3, 12
 _USUAL_SIDE, _LONGEST_SIDE = 256, 512
 _STEADY_STATE_PATIENCE = 10
+_FORCING_LOOKAHEAD, _TURNS_OF_SEASONS = 100, 20
 
 
 def _round(value: float, leading: Sequence[float], up: bool = False) -> float:
@@ -51,6 +53,16 @@ def choose_grid(given: Grid, outlook: Outlook, limits: Limits) -> Grid:
     return Grid(nx=nx, ny=given.ny or nx, dx=dx)
 
 
+def _outlasting_forcing(duration: float, setup: Setup) -> float:
+    """Long enough for several seasons, or to settle again after the last of a few events."""
+    horizon = _FORCING_LOOKAHEAD * duration
+    turns = Forcing.of(setup.problem.landscape, horizon).turns
+    if len(turns) >= _TURNS_OF_SEASONS:
+        return max(duration, float(turns[_TURNS_OF_SEASONS - 1]))
+    # A trend that lasts to the horizon has no end to wait for.
+    return duration + float(turns[turns < 0.99 * horizon].max(initial=0.0))
+
+
 def choose_end(options: SimulationOptions, setup: Setup) -> float:
     """The last snapshot asked for, or else long enough for the outcome to settle."""
     if last := max(options.snapshots or [0.0]):
@@ -60,6 +72,7 @@ def choose_end(options: SimulationOptions, setup: Setup) -> float:
         duration = max(duration, setup.outlook.time_to_spread(max(lattice.shape) * lattice.dx))
     if options.noise is not None:
         duration = max(duration, 20 * options.noise.correlation_time)
+    duration = _outlasting_forcing(duration, setup)
     if options.stop_at_steady_state:
         duration *= _STEADY_STATE_PATIENCE
     return _round(min(duration, 1e15), _ROUND_TIMES, up=True)

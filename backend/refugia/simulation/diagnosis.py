@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from refugia.analysis.dispersion import well_posed
 from refugia.analysis.kinetics import kinetics_of
+from refugia.errors import ComputationError
 from refugia.schema import Caution
 from refugia.simulation.options import SimulationOptions
 from refugia.simulation.problem import Problem
@@ -21,10 +22,22 @@ _ILL_POSED = (
 )
 
 
+def stalled(now: float, step: float) -> ComputationError:
+    """The failure of a run whose steps have shrunk for good."""
+    return ComputationError(
+        f"The run stalled at t = {now:.6g}, with steps of only {step:.2g}. The likely cause is a "
+        "rate that is infinite or jumps at the densities reached: a denominator at zero, or a "
+        "step() that holds a density on its threshold. Add a small constant to the denominator, "
+        "or smooth the switch with tanh."
+    )
+
+
 def remedy_for_negative(options: SimulationOptions) -> str:
     """What to try when a density falls below zero."""
     if options.noise is not None and options.noise.type == "additive":
         return "Additive noise can do this: weaken it, or make it multiplicative."
+    if options.solver.method == "spectral":
+        return "Try the method 'stencil', which keeps low densities accurate, or a smaller grid.dx."
     finer = "a smaller solver.tolerance" if options.solver.dt is None else "a shorter solver.dt"
     return f"Try {finer} and a smaller grid.dx."
 
@@ -71,9 +84,12 @@ def likely_cause(
         )
     step = "" if dt is None else " If they do, use a shorter solver.dt."
     if growth.max() < _RUNAWAY and dt is None:
+        roots = " The method 'stencil' can pass a root's zero." * (
+            options.solver.method != "stencil"
+        )
         return (
             "the densities reached a point at which a rate is infinite or undefined. Look for a "
-            "denominator, a logarithm or a root in the equations that reaches zero."
+            f"denominator, a logarithm or a root in the equations that reaches zero.{roots}"
         )
     return (
         f"the kinetics let {name} grow without bound. Check that the equations and the parameters "

@@ -66,6 +66,23 @@ class Probes(Recorder):
         self.add(now, fields[0][self._cells])
 
 
+class Lookback(Recorder):
+    """One whole state from about a tenth of the run before its end, to show what still changes."""
+
+    def __init__(self, t_end: float) -> None:
+        super().__init__(0.0)
+        self._first, self._last = 0.8 * t_end, 0.9 * t_end
+
+    def observe(self, now: float, fields: NDArray[Any]) -> None:
+        if self._first <= now <= self._last:
+            self.times, self.rows = [now], [fields.copy()]
+
+    @property
+    def state(self) -> tuple[float, NDArray[Any]] | None:
+        """The time and the fields, unless one long step passed over the chance to keep them."""
+        return (self.times[0], self.rows[0]) if self.times else None
+
+
 class NegativeWatch:
     """Notes when each species first fell below zero, and how far it ever fell."""
 

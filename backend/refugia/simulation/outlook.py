@@ -38,6 +38,8 @@ class Outlook:
     duration: float
     """The time that a small disturbance takes to reach its final form."""
     oscillates: bool = False
+    forms_patterns: bool = False
+    """Whether a wave of finite length grows."""
 
     def time_to_spread(self, side: float) -> float:
         """A generous time for a front to cross a domain and leave it settled."""
@@ -140,4 +142,5 @@ def outlook_of(
         response=min(each.response for each in outlooks),
         duration=min(each.duration for each in outlooks),
         oscillates=any(each.oscillates for each in outlooks),
+        forms_patterns=any(each.wavelength for each in growing),
     )

@@ -24,6 +24,7 @@ from refugia.simulation.options import (
 )
 from refugia.simulation.setup import Setup, set_up
 from refugia.simulation.stability import LocalMatrices
+from refugia.simulation.troughs import nears_zero
 
 _Options = TypeVar("_Options", bound=SimulationOptions)
 _Seeded = TypeVar("_Seeded", PerturbedEquilibrium, InitialFormulas, Noise)
@@ -116,7 +117,7 @@ def _check_steady_stop(options: SimulationOptions, setup: Setup) -> None:
         )
 
 
-def _choose_method(options: SimulationOptions, setup: Setup) -> str:
+def _choose_method(options: SimulationOptions, t_end: float, setup: Setup) -> str:
     method, obstacle = options.solver.method, setup.problem.spectral_obstacle
     if options.noise is not None and method not in ("auto", "euler"):
         raise InputError("Noise needs the method 'euler'. Choose it, or 'auto'.", "solver.method")
@@ -126,7 +127,7 @@ def _choose_method(options: SimulationOptions, setup: Setup) -> str:
             "solver.method",
         )
     if method == "auto":
-        local = obstacle or setup.problem.invaders
+        local = options.noise or obstacle or setup.problem.invaders or nears_zero(setup, t_end)
         method = "euler" if options.noise else "stencil" if local else "spectral"
     if method != "euler" and options.solver.dt is not None:
         raise InputError(
@@ -165,7 +166,7 @@ def _choose_solver(options: SimulationOptions, t_end: float, setup: Setup) -> So
     problem = setup.problem
     local = LocalMatrices.of(problem, problem.initial, 0.0, setup.extremes)
     check_well_posed(local.finite_diffusions, where=" of the starting state")
-    method, dt = _choose_method(options, setup), options.solver.dt
+    method, dt = _choose_method(options, t_end, setup), options.solver.dt
     if method == "euler":
         limit = local.euler_limit()
         dt = dt or choices.choose_step(options, t_end, setup, limit)

@@ -12,19 +12,21 @@ from refugia.errors import ComputationError
 from refugia.schema import Array, Caution
 from refugia.simulation import diagnosis
 from refugia.simulation.integrator import Checkpoint, Diverged
-from refugia.simulation.observers import NegativeWatch, Probes, Summaries
+from refugia.simulation.observers import Lookback, NegativeWatch, Probes, Summaries
 from refugia.simulation.options import LARGEST_DENSITY, SimulationOptions
 from refugia.simulation.report import History, SolverReport
 from refugia.simulation.setup import Setup
 from refugia.simulation.spectral import SpectralIntegrator
 from refugia.simulation.steady import SteadyWatch
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
+from refugia.simulation.troughs import trough_cautions
 
 _SUMMARIES, _SUMMARIES_OF_SETTLING = 200, 50
 _CLOSELY_PROBED_FROM = 0.4
 """Motion is judged on the second half of a run, so probes may be sparse before this share."""
 _FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
 _STRETCHES_PER_SIGN_CHECK = 4
+_STEPS_PER_PACE_CHECK, _SLOWEST_PACE = 10_000, 1e-3
 
 
 class Host(Protocol):
@@ -53,6 +55,7 @@ class FinishedRun:
     history: History
     probe_times: Array
     probes: Array
+    earlier: tuple[float, NDArray[Any]] | None
     warnings: list[Caution]
     solver: SolverReport
 
@@ -94,15 +97,20 @@ class _Run:
         settles = setup.follows_analysis and not (setup.outlook.oscillates or options.noise)
         summaries = _SUMMARIES_OF_SETTLING if settles else _SUMMARIES
         self._summaries = Summaries(problem, self._t_end / summaries)
+        self._lookback = Lookback(self._t_end)
         self._negatives = NegativeWatch(problem)
         self._steady = SteadyWatch(problem, setup.outlook) if options.stop_at_steady_state else None
         self._times: list[float] = []
         self._stretches = 0
+        self._paced_at = 0.0
+        # A long run may open with a brisk transient, so the kinetics' own time counts too.
+        self._least_headway = min(_SLOWEST_PACE * self._t_end, 0.1 / setup.outlook.rate)
         self._last_finite: tuple[float, NDArray[Any]] = (0.0, problem.initial)
         self._parts: dict[str, _Resumable] = {
             "integrator": self._integrator,
             "probes": self._probes,
             "summaries": self._summaries,
+            "lookback": self._lookback,
             "negatives": self._negatives,
             **({"steady": self._steady} if self._steady else {}),
         }
@@ -129,6 +137,7 @@ class _Run:
             self._probes.observe(now, read())
         if summarise:
             self._summaries.observe(now, read())
+            self._lookback.observe(now, read())
         if summarise or self._stretches % _STRETCHES_PER_SIGN_CHECK == 0:
             self._negatives.observe(now, read())
         if self._options.solver.dt is not None and summarise:
@@ -164,6 +173,15 @@ class _Run:
         cause = diagnosis.likely_cause(self._problem, self._options, self._last_finite, findings)
         return ComputationError(f"{blow_up} The likely cause is that {cause}")
 
+    def _check_pace(self) -> None:
+        """Adaptive steps can chatter about a singular point for ever without failing."""
+        if self._options.solver.dt is not None or self._stretches % _STEPS_PER_PACE_CHECK:
+            return
+        now = self._integrator.time
+        if (headway := now - self._paced_at) < self._least_headway:
+            raise diagnosis.stalled(now, headway / _STEPS_PER_PACE_CHECK)
+        self._paced_at = now
+
     def complete(self) -> FinishedRun:
         integrator, host = self._integrator, self._host
         if (saved := host.load_checkpoint()) is not None:
@@ -179,6 +197,7 @@ class _Run:
             self._observe(integrator.time, integrator.field)
             if len(self._times) == len(self._stops) or self._is_steady:
                 return self._finish()
+            self._check_pace()
             host.progress(integrator.time / self._t_end)
             if host.checkpoint_due():
                 self._save()
@@ -195,16 +214,19 @@ class _Run:
         )
         if noise is not None:
             report.noise_reading = "stratonovich" if noise.correlation_time else "ito"
+        history = self._summaries.history()
         return FinishedRun(
             times=self._times,
             final=final,
             steady=self._is_steady,
-            history=self._summaries.history(),
+            history=history,
             probe_times=np.array(self._probes.times),
             probes=np.array(self._probes.rows, dtype=np.float64),
+            earlier=None if self._is_steady else self._lookback.state,
             warnings=[
                 *self._negatives.cautions(diagnosis.remedy_for_negative(options)),
                 *diagnosis.final_cautions(self._problem, options, integrator.time, final),
+                *trough_cautions(self._problem, history),
             ],
             solver=report,
         )

@@ -52,6 +52,12 @@ class Setup:
         return uniform and self.starts_near_equilibrium
 
     @property
+    def shaped_from_outside(self) -> bool:
+        """Whether the habitat or its edges are uneven, while no pattern would grow by itself."""
+        uneven = self.problem.landscape.varies_in_space or self.problem.edges.has_fixed_value
+        return uneven and not self.outlook.forms_patterns
+
+    @property
     def error_growth(self) -> float:
         """How much more of each step's error lasts than in a pattern that grows and settles.
 

@@ -118,7 +118,7 @@ def _checks(runs: list[Mapping[str, Any]], noisy: bool) -> list[RefinementCheck]
     for scale in ("wavelength", "period"):
         if original[scale] and refined[scale]:
             checks.append(_compared(scale, original[scale], refined[scale], _SCALE_CHANGE))
-    moving = noisy or original["kind"] in ("oscillating", "waves")
+    moving = noisy or original["kind"] in ("oscillating", "waves") or bool(original["period"])
     allowed = _MOVING_MEAN_CHANGE if moving else _MEAN_CHANGE
     for species in runs[0]["species"]:
         before, after = (_late_mean(run, species, moving) for run in runs)

@@ -110,6 +110,9 @@ def _run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationR
         scales=problem.scales,
         predicted_wavelength=linear.wavelength if linear else None,
         noise_driven=request.noise is not None,
+        forced=problem.landscape.varies_in_time,
+        earlier=run.earlier,
+        response_time=setup.outlook.response,
     )
     expected = linear if setup.follows_analysis and request.noise is None else None
     artefacts = find_artefacts(
@@ -120,6 +123,7 @@ def _run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationR
         regime=expected.regime if expected else None,
         growth_max=expected.growth_max if expected else None,
         t_end=run.times[-1],
+        shaped_from_outside=setup.shaped_from_outside,
     )
     result = SimulationResult(
         species=list(problem.model.species),
