@@ -61,7 +61,7 @@ class Atlas:
         self._job, self._result = job, result_of(job)
         known = _species(self._result)
         self._name = chosen_species(species, known)[0] if known else ""
-        self._shows = ""
+        self._shows = "Final field of {}"
         self._colours, self._range = field_colours(colormap), colour_range
 
     def _tile(self, panel: Axes, point: Data, x: float, y: float) -> None:
@@ -77,7 +77,7 @@ class Atlas:
             shape = result["grid"]["ny"] / result["grid"]["nx"]
             across, up = across * min(1, 1 / shape), up * min(1, shape)
         else:
-            self._shows = " against $x$ and $t$"
+            self._shows = "{} against $x$ and $t$"
             shown = spread(len(child.frames), _TILE_TIMES)
             values = np.array(
                 [picture_of(child, self._name, i, _TILE_CELLS).ravel() for i in shown]
@@ -136,7 +136,7 @@ class Atlas:
         total = len(self._result["points"])
         share = f"; {count} of {total} runs" if count < total else ""
         if self._name:
-            panel.set_title(f"{symbol(self._name)}{self._shows},\n{scale}{share}", size=7)
+            panel.set_title(f"{self._shows.format(symbol(self._name))}\n({scale}{share})", size=7)
 
 
 def _class_markers(
