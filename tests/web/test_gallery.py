@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from tests.support.jobs import small_simulation
-from tests.web.sites import id_of, ok, refused, submit, titles
+from tests.web.sites import LOGISTIC, STUDY, id_of, ok, refused, submit, titles
 
 
 def test_each_filter_finds_its_results(group):
@@ -111,6 +111,29 @@ def test_a_collection_holds_results_and_deleting_it_keeps_them(group):
     assert titles(ben, collection=collection_id) == ["In"]
     ok(ana.delete(collection), 204)
     assert titles(ben) == ["Out", "In"]
+
+
+def test_a_retry_with_the_same_key_adds_nothing_and_undoes_nothing(group):
+    ana, ben = group.member("ana"), group.member("ben")
+    comments, key = f"{submit(ana)}/comments", {"Idempotency-Key": "once"}
+    model_file = ana.get("/models/brusselator/model.toml").content
+    posts = {
+        comments: {"json": {"text": "Converged?"}},
+        "/collections": {"json": {"name": "Draft"}},
+        "/studies": {"files": {"file": STUDY.encode()}},
+        "/models/upload": {"files": {"file": model_file}},
+        "/models/brusselator/copy": {},
+        "/models": {"json": {"equations": LOGISTIC}},
+    }
+    for path, body in posts.items():
+        first, again, bens = (
+            ok(who.post(path, headers=key, **body), 201) for who in (ana, ana, ben)
+        )
+        unkeyed = ok(ana.post(path, **body))
+        assert first == again and len({first["id"], bens["id"], unkeyed["id"]}) == 3, path
+    assert len(ok(ana.get(comments))["items"]) == len(ok(ana.get("/collections"))["items"]) == 3
+    changed = ok(ana.put(f"/models/{first['id']}", json={"name": "B", "equations": LOGISTIC}))
+    assert ok(ana.post("/models", headers=key, **posts["/models"])) == changed
 
 
 def test_a_preview_takes_nothing_that_would_be_erased_with_it(sqlite_group):

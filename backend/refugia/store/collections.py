@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import delete, func, insert, or_, select, update
+from sqlalchemy import delete, func, or_, select, update
 
-from refugia.store.columns import new_id, utc_now
 from refugia.store.database import Database
 from refugia.store.gallery import JobSet
 from refugia.store.group_tables import collection_jobs, collections
@@ -59,11 +58,13 @@ def collections_holding(database: Database, job_id: str) -> set[str]:
         return set(connection.scalars(query))
 
 
-def add_collection(database: Database, owner_id: str | None, name: str) -> Collection:
-    collection = Collection(new_id(), owner_id, name, utc_now())
+def add_collection(database: Database, collection: Collection) -> Collection:
+    """Add it unless its id is there, and return what is stored."""
+    row = database.insert(collections).values(vars(collection))
     with database.write() as connection:
-        connection.execute(insert(collections).values(vars(collection)))
-    return collection
+        connection.execute(row.on_conflict_do_nothing())
+        stored = connection.execute(select(collections).filter_by(id=collection.id)).first()
+    return collection if stored is None else Collection(*stored)
 
 
 def rename_collection(database: Database, collection_id: str, name: str) -> None:

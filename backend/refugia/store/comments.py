@@ -3,9 +3,8 @@
 from dataclasses import dataclass, fields
 from datetime import datetime
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import delete, select
 
-from refugia.store.columns import new_id, utc_now
 from refugia.store.database import Database
 from refugia.store.group_tables import comments
 from refugia.store.jobs import read_job
@@ -19,22 +18,24 @@ class Comment:
     created_at: datetime
 
 
+_COLUMNS = [comments.c[field.name] for field in fields(Comment)]
+
+
 def comments_on(database: Database, job_id: str) -> list[Comment]:
     """A job's comments, oldest first."""
-    columns = [comments.c[field.name] for field in fields(Comment)]
-    query = select(*columns).where(comments.c.job_id == job_id).order_by(comments.c.created_at)
+    query = select(*_COLUMNS).where(comments.c.job_id == job_id).order_by(comments.c.created_at)
     with database.read() as connection:
         return [Comment(*row) for row in connection.execute(query)]
 
 
-def add_comment(database: Database, job_id: str, owner_id: str | None, text: str) -> Comment | None:
-    """The new comment, or None if the job is gone."""
-    comment = Comment(new_id(), owner_id, text, utc_now())
+def add_comment(database: Database, job_id: str, comment: Comment) -> Comment | None:
+    """Add it unless its id is there. Returns what is stored, or None if the job is gone."""
+    row = database.insert(comments).values(**vars(comment), job_id=job_id)
     with database.write() as connection:
         if read_job(connection, job_id, lock=True) is None:
             return None
-        connection.execute(insert(comments).values(**vars(comment), job_id=job_id))
-    return comment
+        connection.execute(row.on_conflict_do_nothing())
+        return Comment(*connection.execute(select(*_COLUMNS).filter_by(id=comment.id)).one())
 
 
 def delete_comment(database: Database, comment_id: str) -> None:

@@ -1,7 +1,6 @@
 """The files that members keep on the server: saved models and uploaded studies."""
 
 import re
-import secrets
 from dataclasses import dataclass
 from typing import Literal
 
@@ -35,10 +34,10 @@ class Document(Entry):
 _ENTRY_COLUMNS = documents.c["id", "owner_id", "name", "description"]
 
 
-def document_id(name: str) -> str:
-    """A readable id. Its random end keeps it apart from every built-in one, now and later."""
+def document_id(name: str, unique: str) -> str:
+    """A readable id. Its unique end keeps it apart from every built-in one, now and later."""
     stem = "-".join(re.findall("[a-z0-9]+", folded(name)))[:_LONGEST_STEM].rstrip("-")
-    return f"{stem or 'saved'}-{secrets.token_hex(5)}"
+    return f"{stem or 'saved'}-{unique[:10]}"
 
 
 def entries(database: Database, kind: Kind) -> list[Entry]:

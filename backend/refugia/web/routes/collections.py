@@ -10,6 +10,7 @@ from pydantic import StringConstraints
 
 from refugia.schema import Schema
 from refugia.store import collections
+from refugia.store.columns import utc_now
 from refugia.store.database import Database
 from refugia.store.users import names_of
 from refugia.web.access import (
@@ -22,6 +23,7 @@ from refugia.web.access import (
 )
 from refugia.web.callers import Caller
 from refugia.web.problems import not_found
+from refugia.web.retries import IdFor
 from refugia.web.routing import Items, api_router
 from refugia.web.services import Db
 
@@ -93,9 +95,9 @@ def list_collections(
 
 
 @router.post("/collections", status_code=201)
-def add_collection(body: CollectionName, caller: Who, database: Db) -> Collection:
-    collection = collections.add_collection(database, caller.owner_id, body.name)
-    return _shown(database, caller, [collection])[0]
+def add_collection(body: CollectionName, caller: Who, database: Db, id_for: IdFor) -> Collection:
+    new = collections.Collection(id_for(body.name), caller.owner_id, body.name, utc_now())
+    return _shown(database, caller, [collections.add_collection(database, new)])[0]
 
 
 @router.patch("/collections/{collection_id}")

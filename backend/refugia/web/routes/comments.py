@@ -8,10 +8,12 @@ from pydantic import StringConstraints
 
 from refugia.schema import Schema
 from refugia.store import comments
+from refugia.store.columns import utc_now
 from refugia.store.database import Database
 from refugia.store.users import names_of
 from refugia.web.access import NO_PREVIEW, VisibleJob, Who, check_may_change, existing
 from refugia.web.callers import Caller
+from refugia.web.retries import IdFor
 from refugia.web.routing import Items, api_router
 from refugia.web.services import Db
 
@@ -54,8 +56,11 @@ def list_comments(job: VisibleJob, caller: Who, database: Db) -> Items[Comment]:
 
 
 @router.post("/jobs/{job_id}/comments", status_code=201, dependencies=[NO_PREVIEW])
-def add_comment(job: VisibleJob, body: NewComment, caller: Who, database: Db) -> Comment:
-    comment = comments.add_comment(database, job.id, caller.owner_id, body.text)
+def add_comment(
+    job: VisibleJob, body: NewComment, caller: Who, database: Db, id_for: IdFor
+) -> Comment:
+    new = comments.Comment(id_for(body.text), caller.owner_id, body.text, utc_now())
+    comment = comments.add_comment(database, job.id, new)
     return _shown(database, caller, [existing(comment, "job")])[0]
 
 

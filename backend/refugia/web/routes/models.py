@@ -1,5 +1,6 @@
 """The catalog, members' saved models, and reading equations."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, UploadFile
@@ -34,6 +35,7 @@ from refugia.web.callers import Caller
 from refugia.web.downloads import binary, toml_download
 from refugia.web.ownership import BUILT_IN, Ownership, ownerships
 from refugia.web.problems import Refusal
+from refugia.web.retries import IdFor
 from refugia.web.routing import API, Items, api_router
 from refugia.web.services import COMPUTES, Db
 from refugia.web.sources import saved_model_file
@@ -129,10 +131,24 @@ def _save(
     return shown
 
 
-def _save_new(database: Database, caller: Caller, file: ModelFile, response: Response) -> Model:
-    shown = _save(database, caller, file, document_id(file.name), caller.owner_id)
-    response.headers["Location"] = f"{API}/models/{shown.id}"
-    return shown
+@dataclass
+class _Saver:
+    database: Db
+    caller: Who
+    response: Response
+    id_for: IdFor
+
+    def save_new(self, file: ModelFile) -> Model:
+        database, caller = self.database, self.caller
+        model_id = document_id(file.name, self.id_for(file.model_dump_json()))
+        self.response.headers["Location"] = f"{API}/models/{model_id}"
+        # A retry must not undo a change that was made in between.
+        if saved := get_document(database, "model", model_id):
+            return _shown(saved_model_file(saved.text), *ownerships(database, caller, [saved]))
+        return _save(database, caller, file, model_id, caller.owner_id)
+
+
+Saver = Annotated[_Saver, Depends()]
 
 
 @router.get("/models")
@@ -151,14 +167,14 @@ def list_models(caller: Who, database: Db) -> Items[ModelEntry]:
 
 
 @router.post("/models", status_code=201, dependencies=[COMPUTES])
-def save_model(file: ModelToSave, response: Response, caller: Who, database: Db) -> Model:
-    return _save_new(database, caller, file, response)
+def save_model(file: ModelToSave, saver: Saver) -> Model:
+    return saver.save_new(file)
 
 
 @router.post("/models/upload", status_code=201, dependencies=[COMPUTES])
-def upload_model(file: UploadFile, response: Response, caller: Who, database: Db) -> Model:
+def upload_model(file: UploadFile, saver: Saver) -> Model:
     """Save the model of a TOML file, under a new id."""
-    return _save_new(database, caller, read_model_file(file.file.read()), response)
+    return saver.save_new(read_model_file(file.file.read()))
 
 
 @router.post("/models/parse", dependencies=[COMPUTES])
@@ -195,11 +211,9 @@ def delete_model(saved: OwnModel, database: Db) -> None:
 
 
 @router.post("/models/{model_id}/copy", status_code=201, dependencies=[COMPUTES])
-def copy_model(
-    file: File, response: Response, caller: Who, database: Db, body: CopyName | None = None
-) -> Model:
+def copy_model(file: File, saver: Saver, body: CopyName | None = None) -> Model:
     name = body.name if body and body.name else f"Copy of {file.name}"
-    return _save_new(database, caller, file.model_copy(update={"name": name}), response)
+    return saver.save_new(file.model_copy(update={"name": name}))
 
 
 @router.get("/jobs/{job_id}/model", dependencies=[COMPUTES])

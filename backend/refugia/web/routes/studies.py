@@ -20,6 +20,7 @@ from refugia.web.downloads import binary, toml_download
 from refugia.web.job_views import JobLabels, JobWithRequest
 from refugia.web.ownership import BUILT_IN, Ownership, ownerships
 from refugia.web.problems import Refusal
+from refugia.web.retries import IdFor
 from refugia.web.routes.submissions import Submitter
 from refugia.web.routing import API, Items, api_router
 from refugia.web.services import COMPUTES, Db
@@ -73,12 +74,21 @@ def list_studies(caller: Who, database: Db) -> Items[StudyEntry]:
 
 @router.post("/studies", status_code=201, dependencies=[COMPUTES])
 def upload_study(
-    file: UploadFile, response: Response, sources: CallerSources, caller: Who, database: Db
+    file: UploadFile,
+    response: Response,
+    sources: CallerSources,
+    caller: Who,
+    database: Db,
+    id_for: IdFor,
 ) -> Study:
     """Check a study's TOML file, and keep it under a new id."""
     study, text = read_study(file.file.read(), sources)
     document = Document(
-        document_id(study.title), caller.owner_id, study.title, study.description, text
+        document_id(study.title, id_for(text)),
+        caller.owner_id,
+        study.title,
+        study.description,
+        text,
     )
     save_document(database, "study", document)
     response.headers["Location"] = f"{API}/studies/{document.id}"

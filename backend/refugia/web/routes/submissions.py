@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from fastapi import Body, Depends, Header
+from fastapi import Body, Depends
 from pydantic import Field, SkipValidation, create_model
 from starlette.responses import Response
 
@@ -16,6 +16,7 @@ from refugia.store.jobs import Job, JobDetails
 from refugia.validation import validate
 from refugia.web.access import Who, job_for_member
 from refugia.web.job_views import JobLabels, JobWithRequest, with_request
+from refugia.web.retries import IdempotencyKey
 from refugia.web.routing import API, MADE_AT_RUN_TIME, api_router
 from refugia.web.services import COMPUTES, App
 from refugia.web.sources import CallerSources
@@ -62,15 +63,7 @@ class _Submitter:
     caller: Who
     sources: CallerSources
     response: Response
-    idempotency_key: Annotated[
-        str | None,
-        Header(
-            alias="Idempotency-Key",
-            min_length=1,
-            max_length=255,
-            description="Sending the same key and body again returns the first job.",
-        ),
-    ] = None
+    idempotency_key: IdempotencyKey = None
 
     def _visible(self, job_id: str | None) -> Job | None:
         return job_for_member(self.services.database, self.caller, job_id) if job_id else None
