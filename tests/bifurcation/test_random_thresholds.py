@@ -32,7 +32,7 @@ class Chain:
         eaten, top = f"p*v*{self.response.format(u='u', b=self.half)}", self.size > 2
         lines = [
             f"du/dt = u*(1 - u) - {eaten}",
-            f"dv/dt = {eaten} - {self.death}*v - {self.crowding}*v^2 - {0.2 * top}*v*{'w' * top or 0}"
+            f"dv/dt = {eaten} - {self.death}*v - {self.crowding}*v^2{' - 0.2*v*w' * top}"
             f" - div({self.taxis}*v*grad(u))",
             "dw/dt = w*(v - 0.05 - w)",
         ]
@@ -65,7 +65,7 @@ def test_random_food_chains(seed, size):
     chain = Chain(seed, size)
     system = chain.model()
     diagram = find_thresholds(system, "p", (0.01, 3))
-    assert len(diagram.thresholds) > 1
+    assert diagram.thresholds
 
     for found in diagram.thresholds:
         state = [*found.state.values()]

@@ -165,3 +165,16 @@ def test_a_doubled_cycle_on_the_way_to_chaos_has_its_whole_period():
     half, whole = food_chain_by_runge_kutta(2.35, start, t_span=(0, times[1]), t_eval=times).T
     assert whole == pytest.approx(start, rel=1e-6)
     assert half != pytest.approx(start, rel=1e-2)
+
+
+def test_the_oregonators_stiff_cycle_fits_in_the_default_time():
+    oregonator = model(
+        "x' = 77.27*(y + x*(1 - 8.375e-6*x - y))",
+        "y' = (z - (1 + x)*y)/77.27",
+        "z' = 0.161*(x - z)",
+    )
+    portrait = compute_trajectories(oregonator, starts=[[1, 2, 3]])
+    (cycle,) = portrait.cycles
+    # From successive crossings of x = z in a run of SciPy's Radau method.
+    assert cycle.period == pytest.approx(302.858, abs=1e-3)
+    assert portrait.t_end > cycle.period

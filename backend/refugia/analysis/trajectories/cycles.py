@@ -162,6 +162,9 @@ def _near_returns(
     moments = times[steps] + fractions * (times[steps + 1] - times[steps])
     points = positions[steps] + fractions[:, None] * (positions[steps + 1] - positions[steps])
     closest = 0.02 * swing
+    # A stiff cycle takes so many steps that there may be only one turn, but it attracts at once.
+    if len(steps) == 2 and abs(points[1] - points[0]).max() < 1e-4 * swing:
+        yield points[1], float(moments[1] - moments[0])
     for loops in range(1, min(_MOST_LOOPS, (len(steps) - 1) // 2) + 1):
         last, middle, first = points[-1], points[-1 - loops], points[-1 - 2 * loops]
         gap = abs(last - middle).max()

@@ -23,8 +23,9 @@ _MOST_IDLE_STEPS = 200
 class Orbit:
     """The solver's steps from one start. LSODA turns implicit wherever the kinetics are stiff."""
 
-    def __init__(self, flow: Flow, start: Array) -> None:
+    def __init__(self, flow: Flow, start: Array, tolerance: float = TOLERANCE) -> None:
         self.flow = flow
+        self.tolerance = tolerance
         self.times = [0.0]
         self.states = [start]
         self.positions = [flow.position(start)]
@@ -54,8 +55,8 @@ class Orbit:
             self.positions[-1],
             until,
             jac=flow.jacobian,
-            rtol=TOLERANCE,
-            atol=np.where(flow.logarithmic, TOLERANCE, TOLERANCE * 1e-3),
+            rtol=self.tolerance,
+            atol=self.tolerance * np.where(flow.logarithmic, 1, 1e-3),
             max_step=until / _FEWEST_STEPS,
         )
         while solver.status == "running" and self.halt is None:

@@ -22,7 +22,8 @@ MOST_STARTS = 20
 _MOST_DEFAULT_STARTS = 6
 _LARGEST = 1e30
 _STIFF = 1000
-_PILOT_STEPS = 6000
+_PILOT_STEPS = 2500
+_PILOT_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ def make_plan(
     if is_stiff:
         # The slow rate at an equilibrium says little about the period of a relaxation cycle.
         with np.errstate(all="ignore"):
-            pilot = Orbit(Flow(model, vector, scales, chosen[0]), chosen[0])
+            pilot = Orbit(Flow(model, vector, scales, chosen[0]), chosen[0], _PILOT_TOLERANCE)
             pilot.extend(natural_time, _PILOT_STEPS, no_progress)
         if pilot.halt == "too-long":
             natural_time = _rounded(pilot.times[-1], 1)
