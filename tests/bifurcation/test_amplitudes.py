@@ -189,3 +189,12 @@ def test_the_prediction_is_withheld_where_the_cubic_terms_do_not_saturate():
     assert not onset.prediction.supercritical
     assert onset.prediction.stable_ranges is None
     assert "do not saturate" in onset.prediction.message
+
+
+def test_no_predicted_range_has_an_impossible_edge():
+    diagram = find_thresholds(load_model("group-defense-refuge"), "m", (0, 0.9))
+    ranges = [
+        r for t in diagram.thresholds if t.prediction for r in t.prediction.stable_ranges or ()
+    ]
+    assert ranges
+    assert all(edge is None or 0 <= edge < 1 for r in ranges for edge in (r.low, r.high))

@@ -61,7 +61,7 @@ def _parameter(name: str, default: float, meaning: str, positive: bool = False) 
         meaning=meaning,
         minimum=0,
         exclusive_minimum=positive,
-        typical=(default / 5 if positive else 0, 3 * default),
+        typical=(round(default / 5, 12) if positive else 0, round(3 * default, 12)),
     )
 
 

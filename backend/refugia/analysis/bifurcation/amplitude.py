@@ -7,6 +7,7 @@ import numpy as np
 
 from refugia.analysis.bifurcation.expansion import Expansion, Mode, Vector, critical_vectors
 from refugia.analysis.bifurcation.results import Amplitude, PatternPrediction, PatternRange
+from refugia.models.model import Parameter
 
 _NEGLIGIBLE = 1e-9
 _STRONG_CONTRAST = 0.5
@@ -82,7 +83,14 @@ def _in_words(stable: PatternRange, vary: str) -> str:
         return f"{stable.pattern} for {vary} from {stable.low:.6g} to {stable.high:.6g}"
     if stable.low is not None:
         return f"{stable.pattern} for {vary} above {stable.low:.6g}"
-    return f"{stable.pattern} for {vary} below {stable.high:.6g}"
+    if stable.high is not None:
+        return f"{stable.pattern} for {vary} below {stable.high:.6g}"
+    return f"{stable.pattern} on both sides of the threshold"
+
+
+def _near_onset(varied: Parameter, value: float, edge: float) -> bool:
+    """Whether an edge is a valid value, and within the threshold's own size of it."""
+    return edge == value or (varied.allows(edge) and abs(edge - value) < (abs(value) or math.inf))
 
 
 def _objection(amplitude: Amplitude, primary: bool, density: float) -> str | None:
@@ -100,7 +108,7 @@ def _objection(amplitude: Amplitude, primary: bool, density: float) -> str | Non
 
 
 def predict_patterns(
-    amplitude: Amplitude, vary: str, value: float, density: float, primary: bool
+    amplitude: Amplitude, varied: Parameter, value: float, density: float, primary: bool
 ) -> PatternPrediction:
     """Say which patterns are stable near the threshold `value`, or why that cannot be said."""
     supercritical = amplitude.cubic_self < 0
@@ -111,12 +119,14 @@ def predict_patterns(
     else:
         ranges = []
         for pattern, growth in _growth_ranges(amplitude, density).items():
-            ends = sorted(value + rate / amplitude.linear for rate in growth)
-            low, high = (end if math.isfinite(end) else None for end in ends)
+            ends = [value + rate / amplitude.linear for rate in growth]
+            if growth[0] > 0 and not _near_onset(varied, value, ends[0]):
+                continue
+            low, high = (end if _near_onset(varied, value, end) else None for end in sorted(ends))
             ranges.append(
                 PatternRange.model_validate({"pattern": pattern, "low": low, "high": high})
             )
-        listed = "; ".join(_in_words(stable, vary) for stable in ranges)
+        listed = "; ".join(_in_words(stable, varied.name) for stable in ranges)
         message += f"Stable patterns of {amplitude.species}: {listed}. {_NEAR_ONSET}"
         # At onset, the three modes of a hexagon add up to six times their amplitude.
         peak = 6 * abs(amplitude.quadratic / (amplitude.cubic_self + 2 * amplitude.cubic_cross))

@@ -93,8 +93,9 @@ def _threshold(family: Family, event: Event, regimes: tuple[str, str], branch: i
         remark = "It has no amplitude equations: the model is not smooth, or two modes resonate."
         if amplitude:
             density = threshold.state[amplitude.species]
+            varied = family.model.parameters[family.index]
             threshold.prediction = predict_patterns(
-                amplitude, vary, threshold.value, density, threshold.primary
+                amplitude, varied, threshold.value, density, threshold.primary
             )
             remark = threshold.prediction.message
     elif event.kind == "hopf" and event.omega:
