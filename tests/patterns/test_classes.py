@@ -90,6 +90,11 @@ def test_waves_in_a_third_of_the_habitat_are_waves():
     assert (pattern.kind, pattern.period) == ("waves", pytest.approx(8, rel=0.01))
 
 
+def test_a_few_stripes_that_shift_back_and_forth_are_not_waves():
+    pattern = describe(lambda t: 1 + 0.5 * np.cos(X / 2 + (X < 40) * np.sin(t / 8)))
+    assert pattern.kind == "stripes"
+
+
 def test_seasons_make_spots_pulse_and_leave_them_spots():
     spots = 1 + 0.9 * hexagons(X, Y, 12)
     pattern = describe(lambda t: spots * (1 + 0.2 * np.sin(2 * np.pi * t / 8)), forced=True)

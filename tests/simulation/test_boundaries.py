@@ -164,6 +164,7 @@ def test_one_species_can_wrap_round_while_another_cannot():
         boundary={"species": {"v": "periodic"}},
         initial=formulas(u="2 + cos(pi*x/Lx)", v="2 + sin(2*pi*x/Lx)"),
         snapshots=[0, 5],
+        solver={"method": "euler", "dt": 1e-3},
     )
     for first, last, waves in zip(*job.frames, (0.5, 1), strict=True):
         decay = np.exp(-20 * np.sin(np.pi * waves / 20) ** 2)

@@ -91,11 +91,6 @@ def test_a_shallow_cycle_keeps_the_spectral_method():
     assert resolve(BAZYKIN, parameters={"alpha": 0.1}).solver.method == "spectral"
 
 
-def test_a_root_that_can_reach_zero_gets_the_method_that_passes_it():
-    herd = {"equations": "du/dt = u*(1 - u) - 2*sqrt(u) + lap(u)"}
-    assert resolve(herd, initial=formulas(u=1)).solver.method == "stencil"
-
-
 @pytest.mark.parametrize(
     ("refuge", "least", "most"),
     [

@@ -27,10 +27,11 @@ PatternKind = Literal[
 PATTERN_KINDS: tuple[PatternKind, ...] = get_args(PatternKind)
 
 _NOISY_CONTRAST = 0.25
+_LASTING_TURNS = 6
 _MOST_PATCHES_OF_A_FRONT = 3
 _MOSTLY_ROUND = 0.68
 # A labyrinth has a few round fragments by chance. Real spots among stripes also skew the field.
-_PARTLY_ROUND, _PARTLY_ROUND_IF_SKEWED, _SKEWED = 0.25, 0.1, 0.17
+_PARTLY_ROUND, _PARTLY_ROUND_IF_SKEWED, _SKEWED = 0.25, 0.125, 0.17
 _PARALLEL = 0.5
 
 
@@ -107,8 +108,11 @@ def _stationary_kind(shapes: Shapes, skewness: float) -> PatternKind:
 def _moving_kind(motion: Motion, size: float, spread: float) -> PatternKind | None:
     """`oscillating` or `waves` if the cells still cycle with a swing that shows."""
     late, last = motion.between(0.5, 1), motion.between(0.75, 1)
-    visible = last.liveliest().swing() >= max(2 * FLAT_CONTRAST * size, 0.25 * spread)
-    if not (visible and late.liveliest().is_cycling()):
+    visible = max(2 * FLAT_CONTRAST * size, 0.25 * spread)
+    widely = last.swing() >= visible and late.is_cycling()
+    # Stripes that rearrange pass over some cells a few times, so a minority must keep it up.
+    locally = last.liveliest().swing() >= visible and late.liveliest().is_cycling(_LASTING_TURNS)
+    if not (widely or locally):
         return None
     return "oscillating" if last.spread() < 0.02 * late.swing() else "waves"
 

@@ -57,9 +57,9 @@ class Motion:
         means = self.probes.mean(axis=1)
         return float(np.average((means[1:] + means[:-1]) / 2, weights=np.diff(self.times)))
 
-    def is_cycling(self) -> bool:
-        """Whether most cells turn back at least twice, which drift and growth do not."""
-        return float(np.median([_turns(series) for series in self.probes.T])) >= 2
+    def is_cycling(self, turns: int = 2) -> bool:
+        """Whether most cells turn back at least this often, which drift and growth do not."""
+        return float(np.median([_turns(series) for series in self.probes.T])) >= turns
 
     def period(self) -> float | None:
         """The median time between a cell's rises through the middle of its range."""

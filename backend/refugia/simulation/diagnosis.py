@@ -26,9 +26,9 @@ def stalled(now: float, step: float) -> ComputationError:
     """The failure of a run whose steps have shrunk for good."""
     return ComputationError(
         f"The run stalled at t = {now:.6g}, with steps of only {step:.2g}. The likely cause is a "
-        "rate that is infinite or jumps at the densities reached: a denominator at zero, or a "
-        "step() that holds a density on its threshold. Add a small constant to the denominator, "
-        "or smooth the switch with tanh."
+        "rate that is infinite or jumps at the densities reached: a denominator or a root at zero, "
+        "or a step() that holds a density on its threshold. Keep clear of zero with a small "
+        "constant, as in u/sqrt(u + 1e-6) for sqrt(u), or smooth the switch with tanh."
     )
 
 
@@ -84,12 +84,10 @@ def likely_cause(
         )
     step = "" if dt is None else " If they do, use a shorter solver.dt."
     if growth.max() < _RUNAWAY and dt is None:
-        roots = " The method 'stencil' can pass a root's zero." * (
-            options.solver.method != "stencil"
-        )
         return (
             "the densities reached a point at which a rate is infinite or undefined. Look for a "
-            f"denominator, a logarithm or a root in the equations that reaches zero.{roots}"
+            "denominator, a logarithm or a root in the equations that reaches zero, and keep it "
+            "clear with a small constant, as in u/sqrt(u + 1e-6) for sqrt(u)."
         )
     return (
         f"the kinetics let {name} grow without bound. Check that the equations and the parameters "

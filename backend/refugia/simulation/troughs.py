@@ -1,7 +1,6 @@
 """Densities so near zero that errors swamp them: foreseen before a run, and reported after."""
 
 import numpy as np
-import sympy
 
 from refugia.analysis.trajectories.flow import Flow
 from refugia.analysis.trajectories.orbit import Orbit
@@ -15,17 +14,6 @@ _REBOUND = 100
 _RECOVERED_SHARE = 1e-3
 _MOST_STEPS = 1500
 _NUDGE = 1.5
-
-
-def _takes_roots(setup: Setup) -> bool:
-    """A root of a density lets it reach zero in a finite time, and has no value past that."""
-    model = setup.problem.model
-    return any(
-        not power.exp.is_Integer
-        and power.base.as_independent(*model.state_symbols, as_Add=False)[1] in model.state_symbols
-        for reaction in model.reactions
-        for power in reaction.atoms(sympy.Pow)
-    )
 
 
 def _rebounds(series: Array, scale: float) -> bool:
@@ -54,7 +42,7 @@ def nears_zero(setup: Setup, t_end: float) -> bool:
     """Whether a run may hang on densities that are all but zero. A settling pattern does not."""
     if setup.starts_near_equilibrium and not setup.outlook.oscillates:
         return False
-    return _takes_roots(setup) or _crashes_and_recovers(setup, t_end)
+    return _crashes_and_recovers(setup, t_end)
 
 
 def trough_cautions(problem: Problem, history: History) -> list[Caution]:
