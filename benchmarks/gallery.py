@@ -40,6 +40,7 @@ PAGES = {
     "Wide range of m": "parameter=m:0.1:0.9",
     "Narrow range of m": "parameter=m:0.5:0.501",
     "Two ranges": "parameter=m:0.1:0.3&parameter=d2:0.5:0.7",
+    "Two wide ranges": "parameter=m:0:1&parameter=d2:0:1",
     "Two ranges that never meet": "parameter=alpha:0:1&parameter=r:0:1",
     "Sorted by title": "sort=title",
     "Sorted by stars": "sort=stars",

@@ -77,6 +77,9 @@ def upgrade() -> None:
     op.create_index("ix_jobs_by_age", "jobs", ["number", *_FILTERED])
     op.create_index("ix_jobs_by_title", "jobs", ["title_key", "number", *_FILTERED])
     op.create_index("ix_jobs_by_stars", "jobs", ["stars", "number", *_FILTERED])
+    op.create_index(
+        "ix_jobs_texts", "jobs", ["tag_text", "search_text"], postgresql_where=sa.false()
+    )
     op.create_table(
         "turns",
         sa.Column("member", sa.Text(), nullable=False),

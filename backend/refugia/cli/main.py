@@ -1,5 +1,6 @@
 """The `refugia` command. A subcommand's module is imported only when it is run."""
 
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -70,6 +71,8 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. It exits with 2 when the input is at fault, and 1 on any other failure."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    # At the usual threshold, a fifth of the start-up goes on walking modules that stay loaded.
+    gc.set_threshold(50_000)
     try:
         _application(arguments)(list(arguments), prog_name="refugia")
     except RefugiaError as error:

@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, Select, exists, or_, select, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    CompoundSelect,
+    Connection,
+    Select,
+    exists,
+    intersect,
+    or_,
+    select,
+    tuple_,
+)
 
 from refugia.errors import InputError
 from refugia.store.columns import storable
@@ -84,7 +94,9 @@ def _filters(query: JobQuery) -> Iterator[ColumnElement[bool]]:
         yield jobs.c.id.in_(ids)
 
 
-def _few(connection: Connection, numbers: Select[Any]) -> list[ColumnElement[bool]] | None:
+def _few(
+    connection: Connection, numbers: Select[Any] | CompoundSelect[Any]
+) -> list[ColumnElement[bool]] | None:
     """A filter that lists the matches outright, if they are few.
 
     Where they are many, it is quicker to test job after job until the page is full.
@@ -99,8 +111,8 @@ def _text_filters(connection: Connection, query: JobQuery) -> list[ColumnElement
         *((jobs.c.search_text, word) for word in set(folded(query.text).split())),
     ]
     tests = [column.contains(text, autoescape=True) for column, text in wanted]
-    # In any order but that of their numbers, reading every row would be slow.
-    if tests and query.sort in _LEADING_COLUMN:
+    # A scan of the texts alone is quicker than reading every row by way of a sort's index.
+    if tests:
         return _few(connection, select(jobs.c.number).where(*tests)) or tests
     return tests
 
@@ -122,8 +134,12 @@ def _range_filters(connection: Connection, query: JobQuery) -> list[ColumnElemen
     if not query.parameters:
         return []
     first, *rest = ranges = [_in_range(wanted) for wanted in query.parameters]
-    in_all = first.where(*(holds(other, first.selected_columns[0]) for other in rest))
-    return _few(connection, in_all) or [holds(matches, jobs.c.number) for matches in ranges]
+    # A sample shows at once when matches are many, and spares the whole intersection.
+    sample = first.limit(2 * _FEW_MATCHES).subquery().c.job_number
+    few = _few(connection, select(sample).where(*(holds(other, sample) for other in rest)))
+    if few and rest:
+        few = _few(connection, intersect(*ranges))
+    return few or [holds(matches, jobs.c.number) for matches in ranges]
 
 
 def _write_cursor(sort: Sort, number: int, leading: str | int) -> str:

@@ -10,6 +10,7 @@ from sqlalchemy import (
     Integer,
     LargeBinary,
     Table,
+    false,
 )
 
 from refugia.store.columns import Moment, PlainText, Serial, metadata
@@ -81,6 +82,8 @@ _FILTERED = (
 Index("ix_jobs_by_age", *(jobs.c[name] for name in ("number", *_FILTERED)))
 Index("ix_jobs_by_title", *(jobs.c[name] for name in ("title_key", "number", *_FILTERED)))
 Index("ix_jobs_by_stars", *(jobs.c[name] for name in ("stars", "number", *_FILTERED)))
+# A narrow copy of the texts for SQLite to scan. PostgreSQL's entries are too short, so it has none.
+Index("ix_jobs_texts", jobs.c.tag_text, jobs.c.search_text, postgresql_where=false())
 
 job_parameters = Table(
     "job_parameters",

@@ -48,7 +48,7 @@ class Digits:
 
     def holds(self, computed: float, rounding: Rounding) -> bool:
         # Round-off must not carry an exact value, such as 0.3, out of its own span.
-        slack = min(_ROUNDOFF * abs(computed), self.unit / 100)
+        slack = min(_ROUNDOFF * abs(computed), self.unit / 1000)
         if abs(computed - float(self.number)) <= slack:
             return True
         low, high = self.span(rounding)

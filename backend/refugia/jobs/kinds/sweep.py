@@ -149,9 +149,9 @@ def _span(parameter: Parameter, values: Sequence[float], log: bool) -> tuple[flo
         wider = low / (high / low) ** share, high * (high / low) ** share
     else:
         wider = low - share * (high - low), high + share * (high - low)
-    keeps_sign = wider[0] > 0 or low <= 0
+    start = max(wider[0], low / 10) if low > 0 and not log else wider[0]
     return (
-        wider[0] if keeps_sign and parameter.allows(wider[0]) else low,
+        start if parameter.allows(start) else low,
         wider[1] if parameter.allows(wider[1]) else high,
     )
 
