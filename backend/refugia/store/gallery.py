@@ -13,6 +13,7 @@ from sqlalchemy import (
     Connection,
     Select,
     exists,
+    func,
     intersect,
     or_,
     select,
@@ -110,7 +111,14 @@ def _text_filters(connection: Connection, query: JobQuery) -> list[ColumnElement
         *((jobs.c.tag_text, f"\n{folded(tag)}\n") for tag in set(query.tags)),
         *((jobs.c.search_text, word) for word in set(folded(query.text).split())),
     ]
-    tests = [column.contains(text, autoescape=True) for column, text in wanted]
+    # Each database has its own quickest way to find a plain substring.
+    by_position = connection.dialect.name == "postgresql"
+    tests = [
+        func.strpos(column, storable(text)) > 0
+        if by_position
+        else column.contains(text, autoescape=True)
+        for column, text in wanted
+    ]
     # A scan of the texts alone is quicker than reading every row by way of a sort's index.
     if tests:
         return _few(connection, select(jobs.c.number).where(*tests)) or tests
