@@ -5,7 +5,14 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell draws no window of its own, and so takes less of the processor.
+BROWSERS = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+)
 PATIENCE_MILLISECONDS = 90_000
 FLAGS = ["--disable-gpu", "--disable-quic"]
 # Without a graphics card, a turning spinner takes a core from the server.
