@@ -6,7 +6,6 @@ from contextlib import closing
 
 import psutil
 
-from refugia.jobs.broker import GENERAL_QUEUE, Waker
 from refugia.jobs.service import JobService
 from refugia.settings import Settings
 from refugia.store.database import Database
@@ -34,18 +33,11 @@ def test_a_message_wakes_a_worker_also_after_the_broker_is_restarted(migrated_sq
         service = JobService(settings, database)
         consumer = subprocess.Popen([sys.executable, "-c", CONSUMER], env=settings.environment())
 
-        waker = Waker(broker.url)
-
-        def has_succeeded(job):
-            return get_job(database, job.id).status == "succeeded"
-
         def finish(job):
-            # A message is sent at most once, so one that meets a reconnection may be lost.
-            eventually(lambda: has_succeeded(job) or waker.wake(GENERAL_QUEUE), "the job")
+            eventually(lambda: get_job(database, job.id).status == "succeeded", "the job")
 
         try:
-            first = service.submit(small_simulation())
-            eventually(lambda: has_succeeded(first), "the job that one message announced")
+            finish(service.submit(small_simulation()))
             broker.kill()
             broker.start()
             finish(service.submit(small_simulation()))
