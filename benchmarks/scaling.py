@@ -15,10 +15,10 @@ from dataclasses import dataclass
 
 import psutil
 
-from refugia.jobs.registry import resolve_request
-from refugia.jobs.request import Sources, model_of
+from refugia.kinds.registry import resolve_request
+from refugia.kinds.request import Sources, model_of
+from refugia.simulation.planning.setup import set_up
 from refugia.simulation.run import simulate
-from refugia.simulation.setup import set_up
 
 # The method, its end time, and the sides of its grids: ten times the cells from each to the next.
 SERIES = (("spectral", 500, (100, 320, 1024)), ("stencil", 25, (100, 320, 1024)))

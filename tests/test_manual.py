@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from refugia.jobs.registry import job_kinds, resolve_request
+from refugia.kinds.registry import job_kinds, resolve_request
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

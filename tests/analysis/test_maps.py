@@ -8,7 +8,7 @@ import pytest
 from refugia.analysis import RegimeMap, analyze, compute_map
 from refugia.errors import Cancelled, InputError, LimitError
 from refugia.jobs.local import run_locally
-from refugia.jobs.registry import resolve_request
+from refugia.kinds.registry import resolve_request
 from refugia.models import load_model, parse_model
 from tests.reference import MODELS, PAPERS
 

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 import refugia
-from refugia.exports.figures import new_figure, rendered
-from refugia.exports.figures.labels import symbol
+from refugia.figures import new_figure, rendered
+from refugia.figures.labels import symbol
 from refugia.models.names import GREEK
 from tests.support.results import HOSTILE, NAMES, example, quietly
 

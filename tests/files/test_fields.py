@@ -8,9 +8,9 @@ import scipy.sparse
 
 from refugia.errors import InputError
 from refugia.exports.fields import write_npz
-from refugia.exports.options import ExportOptions
 from refugia.files import ReadOptions, read_field, read_mask
 from refugia.jobs.local import FinishedJob
+from refugia.kinds.options import ExportOptions
 from tests.files.samples import GRID, mat, mat73, npy, npz, png, saved, xlsx
 
 CLEAN = "0.25,-1.5,3\n0.001,5,1234.5\n"

@@ -9,7 +9,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from refugia.jobs.registry import job_kinds
+from refugia.kinds.registry import job_kinds
 from refugia.store.backup import write_backup
 from refugia.store.migrations import migrate
 from refugia.version import VERSION

@@ -7,10 +7,10 @@ from typer.main import get_command
 
 import refugia
 from refugia.cli.main import COMMANDS, _application
+from refugia.kinds.study import builtin_studies
 from refugia.limits import Limits
 from refugia.models import catalog
 from refugia.settings import Settings
-from refugia.studies import builtin_studies
 
 _REQUIRED = "required"
 

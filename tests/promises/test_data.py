@@ -13,7 +13,7 @@ import xarray
 from defusedxml import ElementTree
 from PIL import Image
 
-from refugia.jobs.registry import resolve_request
+from refugia.kinds.registry import resolve_request
 from refugia.store.backup import restore_backup
 from refugia.store.migrations import migrate
 from tests.promises.releases import answer_of, losses

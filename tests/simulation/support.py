@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from refugia.jobs.local import run_locally
-from refugia.jobs.registry import resolve_request
+from refugia.kinds.registry import resolve_request
 
 BAZYKIN = "bazykin-refuge"
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from refugia.analysis import analyze
-from refugia.jobs.request import model_of
-from refugia.simulation.setup import set_up
+from refugia.kinds.request import model_of
+from refugia.simulation.planning.setup import set_up
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 from refugia.simulation.stencil.system import LatticeSystem
 from refugia.simulation.stencil.tableau import MOST_STAGES, chebyshev_tableau, longest_step

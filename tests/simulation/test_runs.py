@@ -11,10 +11,10 @@ import pytest
 from PIL import Image
 
 from refugia.errors import Cancelled, InputError
-from refugia.jobs.kinds.simulation import KIND, coordinates_of, refined_request
 from refugia.jobs.local import run_locally
-from refugia.jobs.registry import resolve_request
-from refugia.jobs.request import Sources
+from refugia.kinds.registry import resolve_request
+from refugia.kinds.request import Sources
+from refugia.kinds.simulation.job import KIND, coordinates_of, refined_request
 from tests.simulation.support import (
     BAZYKIN,
     SINGLE,

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from refugia.jobs.registry import job_kinds
+from refugia.kinds.registry import job_kinds
 from tests.web.sites import ADDRESS, LOGISTIC, Site, id_of, ok
 
 EXAMPLES = int(os.environ.get("SCHEMATHESIS_EXAMPLES", "6"))

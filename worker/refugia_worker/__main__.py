@@ -15,8 +15,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from refugia.errors import RefugiaError
-from refugia.jobs.registry import job_kinds
 from refugia.jobs.runner import Runner
+from refugia.kinds.registry import job_kinds
 from refugia.settings import load_settings
 from refugia.store.database import Database
 from refugia.store.workers import forget_worker

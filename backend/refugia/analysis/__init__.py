@@ -2,13 +2,13 @@
 
 from refugia.analysis.bifurcation.results import BifurcationDiagram
 from refugia.analysis.bifurcation.thresholds import find_thresholds
-from refugia.analysis.dispersion import check_well_posed
 from refugia.analysis.equilibria import Equilibria, find_equilibria
 from refugia.analysis.family import compare_dispersions
+from refugia.analysis.linear.dispersion import check_well_posed
+from refugia.analysis.linear.regimes import Regime
 from refugia.analysis.maps.regime_map import compute_map
 from refugia.analysis.maps.results import Axis, RegimeMap
 from refugia.analysis.point import analyze
-from refugia.analysis.regimes import Regime
 from refugia.analysis.results import DispersionFamily, Domain, Equilibrium, PointAnalysis
 from refugia.analysis.trajectories.portrait import compute_trajectories
 from refugia.analysis.trajectories.results import PhasePortrait

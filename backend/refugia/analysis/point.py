@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis import verdict
-from refugia.analysis.dispersion import (
+from refugia.analysis.equilibria import find_equilibria
+from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.linear.dispersion import (
     Dispersion,
     check_well_posed,
     dispersions_of,
@@ -15,11 +17,9 @@ from refugia.analysis.dispersion import (
     usable,
     well_posed,
 )
-from refugia.analysis.equilibria import find_equilibria
-from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.modes import domain_modes
-from refugia.analysis.pencil import Pencil
-from refugia.analysis.regimes import preference
+from refugia.analysis.linear.many_species import Pencil
+from refugia.analysis.linear.modes import domain_modes
+from refugia.analysis.linear.regimes import preference
 from refugia.analysis.results import DispersionCurve, Domain, Equilibrium, PointAnalysis
 from refugia.errors import InputError
 from refugia.models.model import Model

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from refugia.analysis.equilibria import Equilibria
 from refugia.analysis.equilibria.search import BOX
+from refugia.analysis.linear.two_species import Invariants
 from refugia.analysis.results import Completeness, Condition, Equilibrium
-from refugia.analysis.two_species import Invariants
 from refugia.schema import Array, Caution
 
 _OUTCOMES = {

@@ -7,8 +7,8 @@ import typer
 from refugia import library
 from refugia.cli.arguments import ModelName, Settings, axis_from, given, parameters_from
 from refugia.cli.reporting import Json, Out, Strict, report
-from refugia.exports.options import Layer
-from refugia.exports.subject import ANALYSIS
+from refugia.kinds.finished import ANALYSIS
+from refugia.kinds.options import Layer
 
 _Axis = Annotated[
     str | None,

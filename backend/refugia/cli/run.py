@@ -8,10 +8,10 @@ import typer
 
 from refugia import library
 from refugia.cli.reporting import Json, Out, Strict, report, show
-from refugia.jobs.registry import job_kind
+from refugia.kinds.registry import job_kind
+from refugia.kinds.study import builtin_studies
 from refugia.library.display import aligned
 from refugia.library.requests import request_from
-from refugia.studies import builtin_studies
 
 study_app = typer.Typer(help="Recompute a paper's figures, and check its claims.")
 

@@ -11,8 +11,8 @@ from refugia import library
 from refugia.cli.arguments import ModelName, Settings, given, parameters_from
 from refugia.cli.reporting import Json, Out, Strict, report
 from refugia.errors import InputError
-from refugia.exports.options import Colormap
 from refugia.files import ArrayReading, read_field, read_mask
+from refugia.kinds.options import Colormap
 from refugia.library.disk import read_file
 
 _MASK_ENDINGS = (".png", ".csv", ".txt", ".xlsx", ".npy", ".npz", ".mat")

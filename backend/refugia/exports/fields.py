@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from scipy.io import netcdf_file, savemat
 
 from refugia.errors import LimitError
-from refugia.exports.options import ExportOptions, chosen_frames
-from refugia.exports.subject import cell_centres, habitat_of, result_of
 from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import cell_centres, habitat_of, result_of
+from refugia.kinds.options import ExportOptions, chosen_frames
 
 _LARGEST_MAT_BYTES = 2**31 - 2**10
 _SLAB_BYTES = 128 * 2**20

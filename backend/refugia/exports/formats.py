@@ -9,12 +9,12 @@ from typing import IO
 from refugia.exports.fields import write_mat, write_netcdf, write_npz
 from refugia.exports.latex import job_bibtex, job_latex
 from refugia.exports.methods import DESCRIBED_KINDS, methods_text
-from refugia.exports.options import ExportOptions
 from refugia.exports.repeat import python_lines, shell_lines
-from refugia.exports.subject import ANALYSIS, is_plane, kind_of, result_of
 from refugia.exports.tables import TABLES, write_csv
 from refugia.jobs.local import FinishedJob
-from refugia.jobs.registry import job_kinds
+from refugia.kinds.finished import ANALYSIS, is_plane, kind_of, result_of
+from refugia.kinds.options import ExportOptions
+from refugia.kinds.registry import job_kinds
 
 __all__ = ["FORMATS", "ExportOptions", "Format"]
 
@@ -38,7 +38,7 @@ class Format:
 
 def _drawn(module: str, function: str, *arguments: str) -> Writer:
     """Matplotlib is slow to import, so it waits for the first picture."""
-    return lambda job, options, file: getattr(import_module(f"refugia.exports.{module}"), function)(
+    return lambda job, options, file: getattr(import_module(f"refugia.{module}"), function)(
         job, options, file, *arguments
     )
 
@@ -63,7 +63,7 @@ def _table(name: str, label: str) -> Format:
 
 
 def _figure(suffix: str, media_type: str) -> Format:
-    write = _drawn("figures.layouts", "write_figure", suffix)
+    write = _drawn("exports.figure", "write_figure", suffix)
     return Format(f"Figure as {suffix.upper()}", media_type, DESCRIBED_KINDS, write, _has_figure)
 
 
@@ -76,7 +76,7 @@ def _moves(job: FinishedJob) -> bool:
 
 
 def _write_report(job: FinishedJob, options: ExportOptions, file: IO[bytes]) -> None:
-    from refugia.exports.report import write_report
+    from refugia.kinds.study.report import write_report
 
     write_report(job, file)
 
@@ -105,7 +105,11 @@ FORMATS: Mapping[str, Format] = {
     "figure.svg": _figure("svg", "image/svg+xml"),
     "figure.pdf": _figure("pdf", "application/pdf"),
     "animation.gif": Format(
-        "Animation", "image/gif", _FIELDS, _drawn("figures.animation", "write_animation"), _moves
+        "Animation",
+        "image/gif",
+        _FIELDS,
+        _drawn("kinds.simulation.animation", "write_animation"),
+        _moves,
     ),
     "fields.npz": Format("Fields for NumPy", "application/zip", _FIELDS, write_npz),
     "fields.mat": Format("Fields for MATLAB", "application/x-matlab-data", _FIELDS, write_mat),

@@ -8,8 +8,8 @@ from itertools import islice
 import sympy
 
 from refugia.analysis import Equilibrium, analyze
-from refugia.exports.options import ExportOptions
-from refugia.exports.subject import (
+from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import (
     ANALYSIS,
     kind_of,
     model_file_of,
@@ -17,7 +17,7 @@ from refugia.exports.subject import (
     parameters_of,
     result_of,
 )
-from refugia.jobs.local import FinishedJob
+from refugia.kinds.options import ExportOptions
 from refugia.models import Citation, Model, ModelFile, describe_model, expression_latex, name_latex
 from refugia.models.names import GREEK_NAMES
 from refugia.version import VERSION

@@ -3,14 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from refugia.exports.latex import surname
-from refugia.exports.options import ExportOptions
-from refugia.exports.simulation_methods import (
-    describe_refinement,
-    describe_simulation,
-    describe_sweep,
-    joined,
-)
-from refugia.exports.subject import (
+from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import (
     ANALYSIS,
     Data,
     kind_of,
@@ -19,7 +13,13 @@ from refugia.exports.subject import (
     parameters_of,
     result_of,
 )
-from refugia.jobs.local import FinishedJob
+from refugia.kinds.options import ExportOptions
+from refugia.kinds.simulation.text import (
+    describe_refinement,
+    describe_simulation,
+    describe_sweep,
+    joined,
+)
 from refugia.models import ModelFile
 
 _MATRIX = "J − k²D, where J is the Jacobian of the reactions and D is the diffusion matrix"

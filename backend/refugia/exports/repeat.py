@@ -4,9 +4,9 @@ import json
 import shlex
 from collections.abc import Callable
 
-from refugia.exports.options import ExportOptions
-from refugia.exports.subject import Data
 from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import Data
+from refugia.kinds.options import ExportOptions
 
 _USUAL_SERVER = "http://127.0.0.1:8000"
 _LONGEST_INLINE = 8000

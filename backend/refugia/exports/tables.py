@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import IO, Any
 
-from refugia.exports.options import ExportOptions, chosen_frames
-from refugia.exports.subject import ANALYSIS, Data, cell_centres, habitat_of, result_of
 from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import ANALYSIS, Data, cell_centres, habitat_of, result_of
+from refugia.kinds.options import ExportOptions, chosen_frames
 
 Rows = Iterator[Sequence[Any]]
 """The header, and then the rows. None is an empty cell."""

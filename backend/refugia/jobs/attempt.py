@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from refugia.errors import LimitError
 from refugia.jobs.children import ChildOutcomes
 from refugia.jobs.failures import patiently
-from refugia.jobs.kind import ChildOutcome
+from refugia.kinds.contract import ChildOutcome
 from refugia.settings import Settings, usable_cores
 from refugia.store.database import DatabaseUnavailable
 from refugia.store.leases import Lease, LeaseLost, PackedFrame

@@ -6,8 +6,8 @@ from functools import lru_cache, partial
 
 from refugia.jobs.failures import patiently
 from refugia.jobs.intake import new_child
-from refugia.jobs.kind import Child, ChildOutcome
-from refugia.jobs.request import Sources
+from refugia.kinds.contract import Child, ChildOutcome
+from refugia.kinds.request import Sources
 from refugia.store.database import Database
 from refugia.store.jobs import Job, children_of
 from refugia.store.leases import Lease

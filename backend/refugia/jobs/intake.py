@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from refugia.jobs.failures import explain
-from refugia.jobs.kind import Child
-from refugia.jobs.registry import job_kind, resolve_request
-from refugia.jobs.request import JobRequest, Sources
+from refugia.kinds.contract import Child
+from refugia.kinds.registry import job_kind, resolve_request
+from refugia.kinds.request import JobRequest, Sources
 from refugia.store.jobs import JobDetails
 from refugia.store.packing import pack_json
 from refugia.store.submissions import NewJob, Priority

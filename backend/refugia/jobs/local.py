@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.errors import Cancelled, RefugiaError
-from refugia.jobs.kind import Child, ChildOutcome
-from refugia.jobs.registry import job_kind, resolve_request
-from refugia.jobs.request import Sources
+from refugia.kinds.contract import Child, ChildOutcome
+from refugia.kinds.registry import job_kind, resolve_request
+from refugia.kinds.request import Sources
 from refugia.schema import Progress, no_progress
 
 

@@ -10,8 +10,8 @@ from refugia.jobs.broker import GENERAL_QUEUE, Waker
 from refugia.jobs.children import queue_children
 from refugia.jobs.failures import explain, patiently
 from refugia.jobs.intake import priority_of
-from refugia.jobs.registry import job_kind, read_request
-from refugia.jobs.request import Sources
+from refugia.kinds.registry import job_kind, read_request
+from refugia.kinds.request import Sources
 from refugia.settings import Settings
 from refugia.store.database import Database, DatabaseUnavailable, StorageFull
 from refugia.store.endings import free_space

@@ -7,8 +7,8 @@ from typing import Any
 
 from refugia.jobs.broker import EXPRESS_QUEUE, GENERAL_QUEUE, Waker, broker_is_up
 from refugia.jobs.intake import new_job
-from refugia.jobs.registry import resolve_request
-from refugia.jobs.request import Sources
+from refugia.kinds.registry import resolve_request
+from refugia.kinds.request import Sources
 from refugia.settings import Settings
 from refugia.store.database import Database, DatabaseUnavailable
 from refugia.store.jobs import Job, JobDetails

@@ -6,15 +6,15 @@ from typing import Any
 
 from refugia import analysis, models
 from refugia.errors import InputError
-from refugia.exports.subject import ANALYSIS
 from refugia.jobs.local import FinishedJob, run_locally
-from refugia.jobs.request import ModelRequest, Sources, pinned
+from refugia.kinds.finished import ANALYSIS
+from refugia.kinds.request import ModelRequest, Sources, pinned
+from refugia.kinds.study import read_study
 from refugia.library.disk import FilePath, read_file
 from refugia.library.models import Model, ModelSource, file_of, is_id, load_model
 from refugia.library.requests import RequestSource, plain, request_from
 from refugia.library.result import Result, announced
 from refugia.schema import Progress, no_progress
-from refugia.studies import read_study
 from refugia.validation import validate
 
 Parameters = Mapping[str, Any] | None

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from xarray import Dataset
 
-from refugia.exports.options import ExportOptions
-from refugia.exports.subject import ANALYSIS, cell_centres, habitat_of, kind_of, result_of
 from refugia.exports.tables import TABLES
 from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import ANALYSIS, cell_centres, habitat_of, kind_of, result_of
+from refugia.kinds.options import ExportOptions
 
 
 def _array(values: Sequence[Any]) -> NDArray[Any]:

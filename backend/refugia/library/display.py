@@ -6,11 +6,11 @@ import textwrap
 from html import escape
 from typing import Any
 
-from refugia.exports.options import ExportOptions
-from refugia.exports.simulation_methods import class_name
-from refugia.exports.subject import ANALYSIS, Data, kind_of, result_of
 from refugia.exports.tables import TABLES
 from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import ANALYSIS, Data, kind_of, result_of
+from refugia.kinds.options import ExportOptions
+from refugia.kinds.simulation.text import class_name
 
 _MOST_ROWS = 30
 _LONGEST_CELL = 32

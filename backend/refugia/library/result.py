@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from refugia.analysis import PointAnalysis
 from refugia.errors import InputError, unknown_name
 from refugia.exports.formats import FORMATS, ExportOptions
-from refugia.exports.subject import ANALYSIS, kind_of, result_of
 from refugia.jobs.local import FinishedJob
-from refugia.jobs.registry import job_kind
+from refugia.kinds.finished import ANALYSIS, kind_of, result_of
+from refugia.kinds.registry import job_kind
 from refugia.library import display
 from refugia.library.disk import FilePath, write_file
 from refugia.library.requests import plain
@@ -93,7 +93,7 @@ class Result:
 
         The options are `species`, `frame`, `colormap`, `min`, `max`, `layer`, `figure` and `width`.
         """
-        from refugia.exports.figures.layouts import figure_of, layout_of
+        from refugia.exports.figure import figure_of, layout_of
 
         chosen = self._options("figure.png", options)
         if ax is None:

@@ -11,7 +11,6 @@ import sympy
 from refugia.errors import unknown_name
 from refugia.models import arithmetic
 from refugia.models.functions import FORMULA_FUNCTIONS
-from refugia.models.meaning import Arithmetic, require_finite
 from refugia.models.names import canonical_name, find_name
 from refugia.models.syntax.faults import Fault, placed
 from refugia.models.syntax.grammar import Node, parse_expression
@@ -19,6 +18,7 @@ from refugia.models.syntax.statements import check_brackets, join_decimal_commas
 from refugia.models.syntax.tokens import Token, tokenize
 from refugia.models.syntax.words import Vocabulary, classify_words
 from refugia.models.terms import Terms
+from refugia.models.to_sympy import Arithmetic, require_finite
 from refugia.schema import Array
 
 _FOLDED: dict[type, Callable[[Any, Any], Any]] = {

@@ -10,13 +10,13 @@ import sympy
 from refugia.models import arithmetic
 from refugia.models.bounds import MAX_PARAMETERS
 from refugia.models.functions import FUNCTIONS, OPERATORS
-from refugia.models.meaning import Arithmetic, require_finite
 from refugia.models.model import parameter_symbol, state_symbol
 from refugia.models.syntax.derivatives import TIMES, parts
 from refugia.models.syntax.document import Definition, Document, Equation
 from refugia.models.syntax.faults import ADVECTION, Excess, Fault, quote, two_readings
 from refugia.models.syntax.grammar import Node
 from refugia.models.terms import Terms
+from refugia.models.to_sympy import Arithmetic, require_finite
 
 _SPACING = re.compile(r"(?:[dDh]|delta_?|Delta_?)[xy]2?|h2?|ds|dh")
 

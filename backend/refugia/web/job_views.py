@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
-from refugia.jobs.kind import Status
+from refugia.kinds.contract import Status
 from refugia.schema import Schema
 from refugia.store.database import Database
 from refugia.store.jobs import Job

@@ -8,7 +8,7 @@ import numpy as np
 from fastapi import Depends
 
 from refugia.errors import InputError, unknown_name
-from refugia.jobs.request import Sources
+from refugia.kinds.request import Sources
 from refugia.models import Model, ModelFile, catalog, read_model_file
 from refugia.schema import Array
 from refugia.store.documents import entries, get_document

@@ -16,8 +16,8 @@ from scipy import linalg, optimize
 
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
-from refugia.analysis.dispersion import usable
-from refugia.analysis.pencil import bialternate
+from refugia.analysis.linear.dispersion import usable
+from refugia.analysis.linear.many_species import bialternate
 from refugia.schema import Array
 
 _Complex = NDArray[np.complex128]

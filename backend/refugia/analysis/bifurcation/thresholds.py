@@ -7,6 +7,7 @@ import numpy as np
 
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.amplitude import amplitude_coefficients, predict_patterns
+from refugia.analysis.bifurcation.branch_summary import Survey, survey, turning_points
 from refugia.analysis.bifurcation.branches import BranchSearch, neutral_direction
 from refugia.analysis.bifurcation.cautions import cautions
 from refugia.analysis.bifurcation.coordinates import Family, Point
@@ -14,8 +15,7 @@ from refugia.analysis.bifurcation.expansion import Expansion, critical_vectors
 from refugia.analysis.bifurcation.lyapunov import hopf_cycle
 from refugia.analysis.bifurcation.neutral_modes import Event
 from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Extreme, Threshold
-from refugia.analysis.bifurcation.survey import Survey, survey, turning_points
-from refugia.analysis.dispersion import check_well_posed, well_posed
+from refugia.analysis.linear.dispersion import check_well_posed, well_posed
 from refugia.errors import InputError
 from refugia.models.model import Model
 from refugia.schema import Array, Progress, no_progress

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis.kinetics import Kinetics, Values
-from refugia.analysis.regimes import Counts, Flags
+from refugia.analysis.linear.regimes import Counts, Flags
 from refugia.schema import Array
 
 ABSENT = 1e-100

@@ -15,7 +15,7 @@ from refugia.analysis.equilibria.newton import (
     scaled_jacobian,
 )
 from refugia.analysis.kinetics import Kinetics, Values
-from refugia.analysis.regimes import Flags
+from refugia.analysis.linear.regimes import Flags
 from refugia.schema import Array
 
 Face = tuple[bool, ...]

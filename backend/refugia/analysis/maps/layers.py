@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis.dispersion import Family, family_of, usable, well_posed
 from refugia.analysis.equilibria.newton import take
 from refugia.analysis.kinetics import Values
-from refugia.analysis.maps.plane import Plane
-from refugia.analysis.maps.sheets import CHUNK
-from refugia.analysis.regimes import (
+from refugia.analysis.linear.dispersion import Family, family_of, usable, well_posed
+from refugia.analysis.linear.regimes import (
     REGIMES,
     Counts,
     Flags,
@@ -17,6 +15,8 @@ from refugia.analysis.regimes import (
     preference,
     regime_codes,
 )
+from refugia.analysis.maps.equilibrium_grid import CHUNK
+from refugia.analysis.maps.plane import Plane
 from refugia.schema import Array, Progress
 
 NONE, UNDEFINED = len(REGIMES), len(REGIMES) + 1

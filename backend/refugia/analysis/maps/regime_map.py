@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.linear.regimes import Counts, Flags
 from refugia.analysis.maps import wording
 from refugia.analysis.maps.crossings import KINDS, find_crossings
 from refugia.analysis.maps.curves import join_crossings
+from refugia.analysis.maps.equilibrium_grid import MOST_COEXISTING, NotIsolated, find_sheets
 from refugia.analysis.maps.layers import NONE, UNDEFINED, compute_layers
 from refugia.analysis.maps.plane import Plane, axis_values, resolve_map
 from refugia.analysis.maps.results import Axis, MapCurve, MapRegime, RegimeMap
-from refugia.analysis.maps.sheets import MOST_COEXISTING, NotIsolated, find_sheets
 from refugia.analysis.maps.turing_hopf import turing_hopf_points
-from refugia.analysis.regimes import Counts, Flags
 from refugia.models.model import Model
 from refugia.schema import Array, Caution, Progress, no_progress
 from refugia.validation import validate

@@ -3,12 +3,12 @@
 import numpy as np
 
 from refugia.analysis.equilibria.newton import track
+from refugia.analysis.linear.many_species import bialternate, rate_scale, singular_points
+from refugia.analysis.linear.regimes import Counts
 from refugia.analysis.maps.crossings import HOPF, Crossings
 from refugia.analysis.maps.layers import STATIONARY
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import MapPoint
-from refugia.analysis.pencil import bialternate, rate_scale, singular_points
-from refugia.analysis.regimes import Counts
 from refugia.schema import Array
 
 _DIFFERENCE = 1e-6

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis.dispersion import usable
 from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.linear.dispersion import usable
 from refugia.analysis.trajectories.flow import Flow
 from refugia.analysis.trajectories.orbit import Orbit
 from refugia.errors import InputError, unknown_name

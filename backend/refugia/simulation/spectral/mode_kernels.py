@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from refugia.simulation.spectral.native import Library, Precision
-from refugia.simulation.spectral.tableau import MEASURES, SLOPES, STAGE, STAGES, Matrix, Row
-from refugia.simulation.spectral.tracing import (
+from refugia.kernels.compiler import Library, Precision
+from refugia.kernels.tracing import (
     DOUBLE,
     INDEX,
     Kernel,
@@ -15,6 +14,7 @@ from refugia.simulation.spectral.tracing import (
     fold_lanes,
     total,
 )
+from refugia.simulation.spectral.tableau import MEASURES, SLOPES, STAGE, STAGES, Matrix, Row
 
 _MOST_UNROLLED_SPECIES = 3
 # Products with anything smaller would be denormal, which many processors handle very slowly.

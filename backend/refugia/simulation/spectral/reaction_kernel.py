@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
+from refugia.kernels.compiler import Library, Precision
+from refugia.kernels.tracing import DOUBLE, Kernel, Value, total
 from refugia.models.codegen import expression_source, load_generated
 from refugia.models.model import Model
-from refugia.simulation.spectral.native import Library, Precision
-from refugia.simulation.spectral.tracing import DOUBLE, Kernel, Value, total
 
 _LLVM_NAMES = {"power": "pow", "abs": "fabs", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
 

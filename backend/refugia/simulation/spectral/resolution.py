@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from refugia.kernels.transforms import Shape, radices_of
 from refugia.schema import Array
-from refugia.simulation.spectral.transforms import Shape, radices_of
 from refugia.simulation.spectral.workspace import System
 
 _FEWEST_MODES = 32

@@ -7,18 +7,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from refugia.analysis.kinetics import kinetics_of
+from refugia.kernels.compiler import Numbers, Precision
+from refugia.kernels.fft import fourier_library
+from refugia.kernels.threads import Crew, crew_library
+from refugia.kernels.transforms import Shape, modes_of, squared_wavenumbers
 from refugia.models.model import Model
 from refugia.schema import Array
-from refugia.simulation.integrator import Checkpoint, Diverged
-from refugia.simulation.options import LARGEST_DENSITY
+from refugia.simulation.problem.integrator import Checkpoint, Diverged
+from refugia.simulation.problem.options import LARGEST_DENSITY
 from refugia.simulation.spectral import control
-from refugia.simulation.spectral.crew import Crew, crew_library
-from refugia.simulation.spectral.fourier import fourier_library
 from refugia.simulation.spectral.mode_kernels import mode_library
-from refugia.simulation.spectral.native import Numbers, Precision
 from refugia.simulation.spectral.reaction_kernel import reaction_library
 from refugia.simulation.spectral.resolution import Resolution, is_noisy
-from refugia.simulation.spectral.transforms import Shape, modes_of, squared_wavenumbers
 from refugia.simulation.spectral.workspace import System, Workspace
 
 _TIGHTEST_SINGLE_TOLERANCE = 1e-4

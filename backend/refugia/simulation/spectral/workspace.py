@@ -10,20 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.models.model import Model
-from refugia.schema import Array
-from refugia.simulation.spectral.crew import Action, Crew
-from refugia.simulation.spectral.mode_kernels import mode_library
-from refugia.simulation.spectral.native import Numbers, Precision
-from refugia.simulation.spectral.reaction_kernel import reaction_library
-from refugia.simulation.spectral.tableau import MEASURES, N1, N5, SLOPES, STAGES, Matrix
-from refugia.simulation.spectral.transforms import (
+from refugia.kernels.compiler import Numbers, Precision
+from refugia.kernels.threads import Action, Crew
+from refugia.kernels.transforms import (
     Periodic,
     Shape,
     Transform,
     into_strips,
     out_of_strips,
 )
+from refugia.models.model import Model
+from refugia.schema import Array
+from refugia.simulation.spectral.mode_kernels import mode_library
+from refugia.simulation.spectral.reaction_kernel import reaction_library
+from refugia.simulation.spectral.tableau import MEASURES, N1, N5, SLOPES, STAGES, Matrix
 
 _RECIPROCAL_FACTORIALS = np.array([1 / math.factorial(k) for k in range(20)])
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from refugia.schema import Array
-from refugia.simulation.options import Condition, FixedValue
-from refugia.simulation.problem import Problem
+from refugia.simulation.problem.options import Condition, FixedValue
+from refugia.simulation.problem.problem import Problem
 
 _WALL, _OPEN, _HELD = 0, 1, 2
 

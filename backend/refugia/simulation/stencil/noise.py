@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from refugia.schema import Array
-from refugia.simulation.options import Noise
-from refugia.simulation.problem import Problem
+from refugia.simulation.problem.options import Noise
+from refugia.simulation.problem.problem import Problem
 from refugia.simulation.stencil.system import LatticeSystem
 
 # Keeps the stream apart from that of an initial state with the same seed.

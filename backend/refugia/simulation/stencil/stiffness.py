@@ -3,7 +3,7 @@
 import numpy as np
 
 from refugia.schema import Array
-from refugia.simulation.problem import Problem
+from refugia.simulation.problem.problem import Problem
 from refugia.simulation.stencil.system import LatticeSystem
 
 _NUDGE = 1e-7

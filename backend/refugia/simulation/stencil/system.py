@@ -8,7 +8,7 @@ import numpy as np
 
 from refugia.models.codegen import load_generated
 from refugia.schema import Array
-from refugia.simulation.problem import Problem
+from refugia.simulation.problem.problem import Problem
 from refugia.simulation.stencil.layout import Layout
 from refugia.simulation.stencil.source import kernel_source
 

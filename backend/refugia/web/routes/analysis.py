@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import ConfigDict, Field, NonNegativeInt
 
 from refugia.analysis import DispersionFamily, Domain, PointAnalysis, analyze, compare_dispersions
-from refugia.jobs.request import ModelReference, model_of
+from refugia.kinds.request import ModelReference, model_of
 from refugia.schema import Schema
 from refugia.web.routing import api_router
 from refugia.web.services import COMPUTES

@@ -8,8 +8,8 @@ from fastapi import Query
 from pydantic import Field
 
 from refugia.errors import InputError, unknown_name
-from refugia.jobs.kind import Status
-from refugia.jobs.registry import job_kinds
+from refugia.kinds.contract import Status
+from refugia.kinds.registry import job_kinds
 from refugia.models import canonical_name
 from refugia.patterns import PATTERN_KINDS
 from refugia.schema import Schema

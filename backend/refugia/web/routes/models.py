@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 from starlette.responses import Response
 
 from refugia.errors import InputError, unknown_name
-from refugia.jobs.request import ModelText
+from refugia.kinds.request import ModelText
 from refugia.models import (
     ModelDescription,
     ModelFile,

@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from refugia.exports.formats import FORMATS, ExportOptions, Format
-from refugia.jobs.registry import job_kinds
+from refugia.kinds.registry import job_kinds
 from refugia.models import parse_model
 from refugia.schema import Schema
 from refugia.store.documents import get_document

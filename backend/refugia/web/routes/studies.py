@@ -6,6 +6,7 @@ from fastapi import Depends, UploadFile
 from starlette.responses import Response
 
 from refugia.errors import unknown_name
+from refugia.kinds.study import StudyFile, builtin_studies, builtin_text, read_study
 from refugia.store.documents import (
     Document,
     delete_document,
@@ -14,7 +15,6 @@ from refugia.store.documents import (
     get_document,
     save_document,
 )
-from refugia.studies import StudyFile, builtin_studies, builtin_text, read_study
 from refugia.web.access import Who, check_may_change, existing
 from refugia.web.downloads import binary, toml_download
 from refugia.web.job_views import JobLabels, JobWithRequest

@@ -11,7 +11,7 @@ from pydantic import Field, SkipValidation, create_model
 from starlette.responses import Response
 
 from refugia.errors import InputError
-from refugia.jobs.registry import job_kinds
+from refugia.kinds.registry import job_kinds
 from refugia.store.jobs import Job, JobDetails
 from refugia.validation import validate
 from refugia.web.access import Who, job_for_member

@@ -1,8 +1,8 @@
 /** A job with its result, as a comparison needs it. */
 
 import { jobPath } from "../job/links.js";
+import { Frames } from "../kinds/simulation/player/frames.js";
 import { api, whenOnline } from "../lib/api.js";
-import { Frames } from "../views/simulation/frames.js";
 
 /** `{job, result, frames}`. Only a finished job has a result, and only a simulation frames. */
 export async function loadEntry(id) {

@@ -5,15 +5,15 @@ import { card } from "../job/card.js";
 import { kindName, outcomeBadge, titleOf } from "../job/labels.js";
 import { jobUrl } from "../job/links.js";
 import { thumbnail } from "../job/tile.js";
+import { colormapField } from "../kinds/simulation/player/colours.js";
+import { nearestIndex } from "../kinds/simulation/player/frames.js";
+import { fieldPanel } from "../kinds/simulation/player/panel.js";
+import { player } from "../kinds/simulation/player/player.js";
+import { indexFrom } from "../kinds/simulation/player/probe.js";
+import { colourRange, union } from "../kinds/simulation/player/scale.js";
 import { fill, h } from "../lib/dom.js";
 import { loading, notice } from "../lib/feedback.js";
 import { formatNumber } from "../lib/numbers.js";
-import { colormapField } from "../views/simulation/colours.js";
-import { nearestIndex } from "../views/simulation/frames.js";
-import { fieldPanel } from "../views/simulation/panel.js";
-import { player } from "../views/simulation/player.js";
-import { indexFrom } from "../views/simulation/probe.js";
-import { colourRange, union } from "../views/simulation/scale.js";
 
 export const letterOf = (index) => "ABCD"[index];
 

@@ -8,7 +8,7 @@ import { cautions, loading, notice } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
 import { prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
-import { REGIMES, regimeLabel, swatch } from "../plots/regimes.js";
+import { REGIMES, regimeLabel, swatch } from "../lib/regimes.js";
 import { WAITING_FOR_VALUES } from "./card.js";
 import { dispersionCard, readDomain } from "./dispersion-card.js";
 import { equilibriaCards } from "./equilibria.js";

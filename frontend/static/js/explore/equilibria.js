@@ -4,7 +4,7 @@ import { fold } from "../lib/controls.js";
 import { button, facts, fill, h, table } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
-import { regimeLabel } from "../plots/regimes.js";
+import { regimeLabel } from "../lib/regimes.js";
 import { liveCard } from "./card.js";
 
 function equilibriumTable({ species, equilibria, selected }, state) {

@@ -1,8 +1,8 @@
 /** The Turing-space map around the present parameters. A click on it sets them. */
 
-import { mapAxes, readMapAxis } from "../forms/map.js";
 import { allows, parameterKey, readParameters, snapped } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
+import { mapAxes, readMapAxis } from "../kinds/map/form.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { cautions } from "../lib/feedback.js";
 import { runPreview } from "../lib/jobs.js";

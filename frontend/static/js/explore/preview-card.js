@@ -1,7 +1,7 @@
 /** A small, rough simulation that follows the parameters. */
 
 import { Reader } from "../forms/reader.js";
-import { drawSeed, readSimulation } from "../forms/simulation.js";
+import { drawSeed, readSimulation } from "../kinds/simulation/form.js";
 import { ApiError } from "../lib/api.js";
 import { fold } from "../lib/controls.js";
 import { button, byId, fill, h } from "../lib/dom.js";

@@ -3,7 +3,7 @@
 import { FORMS } from "../forms/kinds.js";
 import { parameterKey } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
-import { simulationFields } from "../forms/simulation.js";
+import { simulationFields } from "../kinds/simulation/form.js";
 import { ApiError } from "../lib/api.js";
 import { errorSummary, fold, onSubmit } from "../lib/controls.js";
 import { byId, h, setText } from "../lib/dom.js";

@@ -1,8 +1,8 @@
 /** A slider and a number field for each parameter. */
 
-import { variationKey } from "../forms/habitat.js";
 import { parameterKey, readParameter, spanOf } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
+import { variationKey } from "../kinds/simulation/habitat.js";
 import { setFieldError } from "../lib/controls.js";
 import { h } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";

@@ -1,7 +1,7 @@
 /** Everything on the Explore page that belongs to one model. */
 
 import { Bindings } from "../forms/bindings.js";
-import { simulationState } from "../forms/simulation.js";
+import { simulationState } from "../kinds/simulation/form.js";
 import { field, select } from "../lib/controls.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { notice } from "../lib/feedback.js";

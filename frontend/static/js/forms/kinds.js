@@ -4,11 +4,11 @@
  * `stateOf(request, model)`, the inverse of `read`. One that `simulates` shares those fields.
  */
 
-import { mapForm } from "./map.js";
-import { readSimulation, simulationFieldOf, simulationState } from "./simulation.js";
-import { sweepForm } from "./sweep.js";
-import { thresholdsForm } from "./thresholds.js";
-import { trajectoryForm } from "./trajectory.js";
+import { mapForm } from "../kinds/map/form.js";
+import { readSimulation, simulationFieldOf, simulationState } from "../kinds/simulation/form.js";
+import { sweepForm } from "../kinds/sweep/form.js";
+import { thresholdsForm } from "../kinds/thresholds/form.js";
+import { trajectoryForm } from "../kinds/trajectory/form.js";
 
 const REFINE = "simulation.refine";
 

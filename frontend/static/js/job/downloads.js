@@ -1,11 +1,11 @@
 /** Everything that a result can be taken away as, and the lines that repeat it. */
 
+import { indexFrom } from "../kinds/simulation/player/probe.js";
 import { copyable } from "../lib/actions.js";
 import { api, apiUrl, whenOnline } from "../lib/api.js";
 import { fold } from "../lib/controls.js";
 import { fill, h } from "../lib/dom.js";
 import { loading, notice } from "../lib/feedback.js";
-import { indexFrom } from "../views/simulation/probe.js";
 import { card } from "./card.js";
 import { figureOptions } from "./figure-options.js";
 import { jobPath } from "./links.js";

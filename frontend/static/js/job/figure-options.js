@@ -1,10 +1,10 @@
 /** The choices for a downloaded figure. The rest follows what the page shows. */
 
 import { Bindings } from "../forms/bindings.js";
+import { typedEnds } from "../kinds/simulation/player/colours.js";
+import { indexFrom } from "../kinds/simulation/player/probe.js";
 import { h } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";
-import { typedEnds } from "../views/simulation/colours.js";
-import { indexFrom } from "../views/simulation/probe.js";
 
 const INLINE = { classes: "inline" };
 const WIDTHS = [

@@ -4,6 +4,7 @@ import { FILTER_KEYS, filterForm, queryOf } from "../gallery/filters.js";
 import { shelves } from "../gallery/shelves.js";
 import { tileList } from "../gallery/tiles.js";
 import { compareUrl, MOST_COMPARED } from "../job/links.js";
+import { studyOffers } from "../kinds/study/offers.js";
 import { api, whenOnline } from "../lib/api.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { empty, notice, toast } from "../lib/feedback.js";
@@ -11,7 +12,6 @@ import { hasEnded } from "../lib/jobs.js";
 import { follower } from "../lib/latest.js";
 import { NumberError } from "../lib/numbers.js";
 import { UrlState } from "../lib/url-state.js";
-import { studyOffers } from "../studies/offers.js";
 
 const PAGE_SIZE = 48;
 const WATCH_MILLISECONDS = 3000;

@@ -1,4 +1,4 @@
-/** A job's page. What depends on the kind of job is in `views/KIND.js`. */
+/** A job's page. What depends on the kind of job is in `kinds/KIND/view.js`. */
 
 import { commentsCard } from "../job/comments.js";
 import { downloadsCard } from "../job/downloads.js";
@@ -40,7 +40,7 @@ async function loadResult(job) {
 async function show() {
   const [job, view] = await Promise.all([
     whenOnline(() => api.get(jobPath(id))),
-    import(`../views/${kind}.js`),
+    import(`../kinds/${kind}/view.js`),
   ]);
   const listeners = [];
   const onJob = (listener) => listeners.push(listener);

@@ -1,9 +1,9 @@
 /** The list of studies: run one, upload one, and find earlier runs. */
 
+import { studyCard, studyGrid } from "../kinds/study/offers.js";
 import { api, whenOnline } from "../lib/api.js";
 import { button, byId, fill, h, scrollable, table } from "../lib/dom.js";
 import { confirmAction, empty, loading, notice, toast } from "../lib/feedback.js";
-import { studyCard, studyGrid } from "../studies/offers.js";
 
 const RECENT_RUNS = 10;
 const LONGEST_EXCERPT = 200;

@@ -2,7 +2,7 @@
 
 import { prettyName } from "../lib/names.js";
 import { label, plot } from "../lib/plot.js";
-import { REGIMES } from "./regimes.js";
+import { REGIMES } from "../lib/regimes.js";
 import { verticalRule } from "./stacked.js";
 
 export const THRESHOLD_NAMES = {

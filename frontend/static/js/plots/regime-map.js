@@ -4,7 +4,7 @@ import { plotlyScale } from "../lib/colormaps.js";
 import { fill, h } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";
 import { label, plot } from "../lib/plot.js";
-import { REGIMES, regimeLabel } from "./regimes.js";
+import { REGIMES, regimeLabel } from "../lib/regimes.js";
 
 export const MAP_LAYERS = [
   ["regimes", "Regime"],

@@ -1,0 +1,89 @@
+"""Reads one followed curve: its events, the regimes between them, and its peaks and troughs."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import optimize
+
+from refugia.analysis.bifurcation.continuation import Curve
+from refugia.analysis.bifurcation.coordinates import Point
+from refugia.analysis.bifurcation.neutral_modes import Event, events_on
+from refugia.analysis.linear.dispersion import classify, usable, well_posed
+from refugia.analysis.linear.regimes import REGIMES
+
+UNDEFINED = "undefined"
+"""The regime where there is no Jacobian, or the diffusion matrix is ill-posed."""
+
+_CROWDED = 0.02
+_FLAT = 1e-8
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A curve's nodes and events as one list of points."""
+
+    curve: Curve
+    points: list[Point]
+    regimes: list[str]
+    """The regime from each point to the next."""
+    events: list[tuple[Event, tuple[str, str]]]
+    """Each event, with the regimes on its two sides in order of the parameter."""
+
+
+def _regimes(points: list[Point]) -> list[str]:
+    jacobians = np.stack([point.jacobian for point in points], axis=-1)
+    diffusions = np.stack([point.diffusion for point in points], axis=-1)
+    names = np.full(len(points), UNDEFINED, dtype=object)
+    if (sound := usable(jacobians) & well_posed(diffusions)).any():
+        names[sound] = np.array(REGIMES)[classify(jacobians[..., sound], diffusions[..., sound])[0]]
+    return [str(name) for name in names]
+
+
+def survey(curve: Curve) -> Survey:
+    """Locate a curve's events, and find the regime between each point and the next."""
+    events: dict[float, Event] = {}
+    # Real thresholds come first. The other detectors often see the same place, without a kind.
+    for event in sorted(events_on(curve), key=lambda event: event.kind is None):
+        if event.kind or all(abs(event.place - place) > _CROWDED for place in events):
+            place = event.place
+            while place in events or place == 0:
+                place += 1e-11
+            events[place] = event
+    last = len(curve.nodes) - 1
+    inner = (n for n in range(1, last) if all(abs(n - place) > _CROWDED for place in events))
+    places = sorted({0.0, *map(float, inner), *events, max([last, *(p + 1e-12 for p in events)])})
+    # At a threshold itself the regime is undecided, so look half-way to the next point.
+    regimes = _regimes(
+        [
+            curve.point((start + end) / 2 if start in events or end in events else start)
+            for start, end in pairwise(places)
+        ]
+    )
+    points = [events[place].point if place in events else curve.point(place) for place in places]
+    sided = []
+    for index, place in enumerate(places):
+        if place in events:
+            sides = regimes[index - 1], regimes[index]
+            falling = curve.tangent(place)[-1] < 0 and events[place].kind != "fold"
+            sided.append((events[place], sides[::-1] if falling else sides))
+    return Survey(curve, points, [*regimes, regimes[-1]], sided)
+
+
+def turning_points(curve: Curve) -> list[tuple[int, bool, Point]]:
+    """Each local extreme along a curve: the species, whether it is a maximum, and the point."""
+    tangents = np.array([node.tangent for node in curve.nodes])
+    found = []
+    for slot, species in enumerate(curve.face.species.tolist()):
+        slopes = tangents[:, slot]
+        for start, end in pairwise(np.flatnonzero(abs(slopes) > _FLAT).tolist()):
+            if slopes[start] * slopes[end] > 0:
+                continue
+
+            def slope(place: float, slot: int = slot) -> float:
+                node = place == int(place)
+                return float((tangents[int(place)] if node else curve.tangent(place))[slot])
+
+            place = optimize.brentq(slope, start, end, xtol=1e-11, disp=False)
+            found.append((species, bool(slopes[start] > 0), curve.point(place)))
+    return found

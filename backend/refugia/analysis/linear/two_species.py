@@ -1,0 +1,117 @@
+"""Dispersion of two species in closed form. Matrices are `[2, 2, batch]`, and q is k^2.
+
+The eigenvalues of `J - q D` have the sum `trace - q spread` and the product
+`curvature q^2 - coupling q + determinant`.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from refugia.analysis.linear.regimes import NEUTRAL, Counts, FastestModes, Flags, Instabilities
+from refugia.schema import Array
+
+
+def _net(first: Array, *others: Array) -> Array:
+    """A sum that is exactly zero when its terms cancel to within rounding."""
+    total, size = first + others[0], np.abs(first)
+    for previous, term in pairwise(others):
+        total, size = total + term, np.maximum(size, np.abs(previous))
+    # The last term needs no look: if it alone were large, nothing would cancel it.
+    return np.where(np.abs(total) > 2 * NEUTRAL * size, total, 0.0)
+
+
+def trace_and_determinant(matrix: Array) -> tuple[Array, Array]:
+    """Both are zero where rounding alone would decide their sign."""
+    (a, b), (c, d) = matrix
+    return _net(a, d), _net(a * d, -b * c)
+
+
+def _count_growing(trace: Array, determinant: Array) -> Counts:
+    rising = (trace > 0).astype(np.intp)
+    return np.where(determinant < 0, 1, rising + rising * (determinant > 0))
+
+
+def well_posed(diffusion: Array) -> Flags:
+    """Whether the matrix damps short waves, or leaves them alone."""
+    spread, curvature = trace_and_determinant(diffusion)
+    return np.asarray(((spread > 0) & (curvature >= 0)) | ~diffusion.any(axis=(0, 1)))
+
+
+@dataclass(frozen=True)
+class Invariants:
+    """The five numbers that decide the dispersion of two species."""
+
+    trace: Array
+    determinant: Array
+    spread: Array
+    curvature: Array
+    coupling: Array
+
+    @classmethod
+    def of(cls, jacobian: Array, diffusion: Array) -> "Invariants":
+        (a, b), (c, d) = jacobian
+        (d11, d12), (d21, d22) = diffusion
+        cross = (-b * d21, -c * d12) if d12.any() or d21.any() else ()
+        coupling = _net(a * d22, d * d11, *cross)
+        return cls(*trace_and_determinant(jacobian), *trace_and_determinant(diffusion), coupling)
+
+    def discriminant(self) -> Array:
+        """Positive when `det(J - q D)` has two real roots."""
+        return _net(self.coupling**2, -4 * self.curvature * self.determinant)
+
+    def instabilities(self) -> Instabilities:
+        dips = (self.coupling > 0) & (self.discriminant() > 0)
+        recovers = (self.curvature > 0) | (self.coupling < 0)
+        stationary = np.where(self.determinant < 0, recovers, dips)
+        # Diffusion only lowers the trace, so it cannot start an oscillation of two species.
+        growing = _count_growing(self.trace, self.determinant)
+        return Instabilities(growing, stationary, np.zeros_like(stationary))
+
+    def margins(self) -> Array:
+        """Numbers that fall linearly to zero at a Hopf, a fold and a Turing point."""
+        dip = self.coupling**2 - 4 * self.curvature * self.determinant
+        return np.array([self.trace, self.determinant**2, dip])
+
+    def leading(self, q: Array | float) -> tuple[Array, Array]:
+        """The growth rate and frequency of the leading eigenvalue."""
+        with np.errstate(all="ignore"):
+            half = (self.trace - q * self.spread) / 2
+            product = (self.curvature * q - self.coupling) * q + self.determinant
+            gap = half * half - product
+            root = np.sqrt(np.abs(gap))
+            real = np.where(half < 0, product / (half - root), half + root)
+        turning = gap < 0
+        return np.where(turning, half, real), np.where(turning, root, 0.0)
+
+    def fastest(self) -> FastestModes:
+        growth, frequency = self.leading(0.0)
+        best = np.zeros_like(growth)
+        with np.errstate(all="ignore"):
+            # An eigenvalue is level in q only on the line `limit - slope q`.
+            limit, slope = self.coupling / self.spread, 2 * self.curvature / self.spread
+            a = slope * slope - self.curvature
+            b = slope * (self.trace - 2 * limit)
+            c = limit * (limit - self.trace) + self.determinant
+            half_sum = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
+            for q in (half_sum / a, c / half_sum):
+                # The line may touch the lower eigenvalue, which lies below the mean of the two.
+                higher = (q > 0) & (2 * limit - self.trace > (2 * slope - self.spread) * q)
+                if higher.any():
+                    peak = self.leading(q)[0]
+                    higher &= (q < np.inf) & (peak > growth)
+                    growth, best = np.where(higher, peak, growth), np.where(higher, q, best)
+            if not self.curvature.all():
+                endless = (self.curvature == 0) & (limit > growth + NEUTRAL * np.abs(growth))
+                growth, best = np.where(endless, limit, growth), np.where(endless, np.inf, best)
+        return FastestModes(growth, np.sqrt(best), frequency * (best == 0))
+
+    def crossings(self) -> Array:
+        """Every q at which an eigenvalue may cross the imaginary axis, as `[3, batch]`."""
+        with np.errstate(all="ignore"):
+            root = np.copysign(np.sqrt(self.discriminant()), self.coupling)
+            half_sum = (self.coupling + root) / 2
+            return np.array(
+                [half_sum / self.curvature, self.determinant / half_sum, self.trace / self.spread]
+            )

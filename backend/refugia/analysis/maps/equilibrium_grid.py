@@ -1,0 +1,234 @@
+"""Every positive equilibrium at every node of a grid of two parameters.
+
+A coarse grid is searched from many starts. Each finer grid corrects guesses interpolated from the
+last, and an equilibrium found at one node is offered to its neighbours until none gains any more.
+"""
+
+import numpy as np
+
+from refugia.analysis.equilibria import find_positive_equilibria
+from refugia.analysis.equilibria.newton import distance, newton, take, track
+from refugia.analysis.equilibria.search import genuine, spread_starts, starts_around
+from refugia.analysis.linear.regimes import Counts, order_key
+from refugia.analysis.maps.plane import Plane
+from refugia.schema import Array, Progress
+
+MOST_COEXISTING = 16
+CHUNK = 12_000
+"""So many nodes are worked on at once, to stay in the processor's cache."""
+
+_COARSEST = 12
+_REFINEMENT = 4
+_SEARCH_STARTS = 2500
+_SAME = 1e-6
+_AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]).T
+
+
+class NotIsolated(Exception):
+    """The positive equilibria form a line or a surface, so there are no sheets to follow."""
+
+
+class Sheets:
+    """The equilibria found so far. Nodes are numbered row by row."""
+
+    def __init__(self, plane: Plane, x: Array, y: Array) -> None:
+        self.plane, self.x, self.y = plane, x, y
+        self.states = np.full((plane.solver.size, 1, len(x) * len(y)), np.nan)
+        """`[species, slot, node]`, by rising first species, and NaN in unused slots."""
+        self.count = np.zeros(len(x) * len(y), dtype=np.intp)
+
+    def parameters(self, nodes: Counts) -> list[float | Array]:
+        rows = nodes // len(self.x)
+        return self.plane.parameters(self.x[nodes - rows * len(self.x)], self.y[rows])
+
+    def reserve(self, slots: int) -> None:
+        size, held, nodes = self.states.shape
+        if slots > held:
+            spare = np.full((size, slots - held, nodes), np.nan)
+            self.states = np.concatenate([self.states, spare], axis=1)
+
+    def held(self, nodes: Counts) -> tuple[Counts, Array]:
+        """Each equilibrium of these nodes: the position of its node among them, and its state."""
+        slots, which = np.nonzero(np.arange(self.states.shape[1])[:, None] < self.count[nodes])
+        return which, self.states[:, slots, nodes[which]]
+
+    def add(self, nodes: Counts, states: Array) -> Counts:
+        """Keep the states that are new, and return the nodes that gained one."""
+        gained = None
+        while True:
+            known = (distance(self.states[:, :, nodes], states[:, None]) < _SAME).any(axis=0)
+            new = ~known & (self.count[nodes] < MOST_COEXISTING)
+            nodes, states = nodes[new], states[:, new]
+            chosen, first = np.unique(nodes, return_index=True)
+            gained = chosen if gained is None else gained
+            if not len(chosen):
+                break
+            self.reserve(int(self.count[chosen].max()) + 1)
+            self.states[:, self.count[chosen], chosen] = states[:, first]
+            self.count[chosen] += 1
+        several = gained[self.count[gained] > 1]
+        if len(several):
+            block = self.states[:, :, several]
+            order = np.argsort(order_key(block), axis=0)
+            self.states[:, :, several] = np.take_along_axis(block, order[None], axis=1)
+        return gained
+
+    def attempt(self, nodes: Counts, starts: Array, iterations: int) -> Counts:
+        """Run Newton's method from each start at its node, and return the nodes that gained."""
+        solver, gained = self.plane.solver, [nodes[:0]]
+        for low in range(0, len(nodes), CHUNK):
+            some = nodes[low : low + CHUNK]
+            values = self.parameters(some)
+            ends = newton(solver, starts[:, low : low + CHUNK], values, iterations)
+            good = np.flatnonzero(ends.converged)
+            good = good[genuine(solver, ends.states[:, good], take(values, good))]
+            gained.append(self.add(some[good], ends.states[:, good]))
+        return np.unique(np.concatenate(gained))
+
+
+def _search(sheets: Sheets) -> Counts:
+    """Try fresh starts, spread over the nodes as evenly as over the states."""
+    starts = spread_starts(sheets.plane.solver.size)
+    index = np.arange(min(_SEARCH_STARTS, 64 * len(sheets.count)))
+    nodes = (index * 0.6180339887498949 % 1 * len(sheets.count)).astype(np.intp)
+    return sheets.attempt(nodes, starts[:, index % starts.shape[1]], 18)
+
+
+def _search_around(sheets: Sheets, nodes: Counts, *, thorough: bool) -> Counts:
+    """Equilibria appear in pairs, so look for the twins of those here, and between them."""
+    nodes = nodes[:: len(nodes) // 40 + 1] if thorough else nodes
+    which, roots = sheets.held(nodes)
+    if not len(which):
+        return which
+    values = sheets.parameters(nodes[which])
+    starts = starts_around(sheets.plane.solver, roots, values, thorough=thorough)
+    slots, pairs = np.nonzero(np.arange(1, sheets.states.shape[1])[:, None] < sheets.count[nodes])
+    between = (
+        sheets.states[:, slots, nodes[pairs]] + sheets.states[:, slots + 1, nodes[pairs]]
+    ) / 2
+    which = np.concatenate([np.repeat(which, starts.shape[1] // len(which)), pairs])
+    return sheets.attempt(nodes[which], np.concatenate([starts, between], axis=1), 10)
+
+
+def _neighbours(sheets: Sheets, nodes: Counts) -> Counts:
+    """`[node, 8]`. On the border of the grid, some repeat."""
+    width, height = len(sheets.x), len(sheets.y)
+    rows, columns = np.divmod(nodes[:, None], width)
+    rows, columns = (rows + _AROUND[0]).clip(0, height - 1), columns + _AROUND[1]
+    return np.asarray(rows * width + columns.clip(0, width - 1))
+
+
+def _at_a_brink(sheets: Sheets, nodes: Counts) -> Counts:
+    """Those of the nodes next to which an equilibrium ends or leaps, as it does at a fold."""
+    nodes = nodes[sheets.count[nodes] > 0]
+    beside = _neighbours(sheets, nodes)
+    ends = sheets.count[beside] < sheets.count[nodes, None]
+    leaps = distance(sheets.states[:, 0, beside], sheets.states[:, 0, nodes, None]) > 0.1
+    return nodes[(ends | leaps).any(axis=1)]
+
+
+def _spread(sheets: Sheets, nodes: Counts, everywhere: bool, tick: Progress) -> None:
+    """Offer the equilibria of these nodes to poorer neighbours, and so on from those that gain."""
+    while len(nodes):
+        tick(0)
+        targets = _neighbours(sheets, nodes)
+        poorer = sheets.count[targets] < sheets.count[nodes, None] + everywhere
+        sources, targets = np.broadcast_to(nodes[:, None], targets.shape)[poorer], targets[poorer]
+        which, starts = sheets.held(sources)
+        nodes = sheets.attempt(targets[which], starts, 12)
+
+
+def _seed(sheets: Sheets, tick: Progress) -> None:
+    # The full solver finds states of any size, which the search alone might not.
+    count, nodes, states, lines = len(sheets.count), [], [], 0
+    for node in np.unique(np.linspace(0.13 * count, 0.87 * count, 4).astype(np.intp)):
+        values = np.hstack(sheets.parameters(np.array([node])))
+        found = find_positive_equilibria(sheets.plane.solver.model, values)
+        nodes += [node] * len(found.states)
+        states += found.states
+        lines += not all(found.isolated)
+        tick(0)
+    if lines > 1:
+        raise NotIsolated
+    if nodes:
+        sheets.attempt(np.array(nodes), np.array(states).T, 3)
+    _search(sheets)
+    _search_around(sheets, np.arange(count), thorough=True)
+    _spread(sheets, np.flatnonzero(sheets.count), True, tick)
+    twinned = _search_around(sheets, _at_a_brink(sheets, np.arange(count)), thorough=False)
+    _spread(sheets, twinned, True, tick)
+
+
+def _brackets(coarse: Counts, count: int) -> tuple[Counts, Counts, Array]:
+    """For each fine position, the coarse ones either side of it and the weight of the second."""
+    place = np.interp(np.arange(count), coarse, np.arange(len(coarse)))
+    low = np.minimum(place.astype(np.intp), max(len(coarse) - 2, 0))
+    return low, np.minimum(low + 1, len(coarse) - 1), place - low
+
+
+def _refine(
+    sheets: Sheets, coarse: Sheets, columns: Counts, rows: Counts, tick: Progress
+) -> Counts:
+    """Fill a grid from a coarser one. Returns the nodes near an edge of some sheet."""
+    width, size = len(sheets.x), len(sheets.states)
+    left, right, across = _brackets(columns, width)
+    below, above, up = _brackets(rows, len(sheets.y))
+    counts = coarse.count.reshape(len(rows), -1)
+    level = np.where(counts[:, left] == counts[:, right], counts[:, left], -1)
+    expected = np.where(level[below] == level[above], level[below], -1).ravel()
+    rough = expected < 0
+    sheets.reserve(coarse.states.shape[1])
+    known = coarse.states.reshape(size, -1, *counts.shape)
+    lines = known[..., left] * (1 - across) + known[..., right] * across
+    band = max(1, CHUNK // width)
+    for top in range(0, len(sheets.y), band):
+        tick(top / len(sheets.y))
+        part, nodes = slice(top, top + band), slice(top * width, (top + band) * width)
+        y = sheets.y[part]
+        values = sheets.plane.parameters(np.tile(sheets.x, len(y)), np.repeat(y, width))
+        for slot in range(expected[nodes].max()):
+            low, high = lines[:, slot, below[part]], lines[:, slot, above[part]]
+            guess = (low + (high - low) * up[part, None]).reshape(size, -1)
+            wanted = expected[nodes] > slot
+            chosen = slice(None) if wanted.all() else np.flatnonzero(wanted)
+            states, good = track(sheets.plane.solver, guess[:, chosen], take(values, chosen), 4)
+            if slot:
+                before = sheets.states[:, slot - 1, nodes][:, chosen]
+                with np.errstate(all="ignore"):
+                    good &= order_key(states) > order_key(before)
+                    good &= distance(states, before) > _SAME
+            sheets.states[:, slot, nodes][:, chosen] = states
+            rough[nodes][chosen] |= ~good
+    sheets.count[:] = np.where(rough, 0, expected)
+    edgy = np.flatnonzero(rough)
+    sheets.states[:, :, edgy] = np.nan
+    row, column = np.divmod(edgy, width)
+    corners = [j[row] * len(columns) + i[column] for j in (below, above) for i in (left, right)]
+    which, starts = coarse.held(np.concatenate(corners))
+    sheets.attempt(np.tile(edgy, 4)[which], starts, 12)
+    return edgy
+
+
+def _thinned(count: int) -> Counts:
+    kept = min(count, max(_COARSEST, count // _REFINEMENT))
+    return np.linspace(0, count - 1, kept).round().astype(np.intp)
+
+
+def find_sheets(plane: Plane, x: Array, y: Array, progress: Progress) -> Sheets:
+    """The positive equilibria at each node of the grid."""
+    sheets = Sheets(plane, x, y)
+    columns, rows = _thinned(len(x)), _thinned(len(y))
+    if len(columns) == len(x) and len(rows) == len(y):
+        _seed(sheets, progress)
+        return sheets
+    coarse = find_sheets(plane, x[columns], y[rows], lambda done: progress(0))
+    edgy = _refine(sheets, coarse, columns, rows, progress)
+    if max(len(columns), len(rows)) <= _COARSEST:
+        # A second search, between the first one's nodes, finds smaller islands.
+        fresh = _search(sheets)
+        edgy = np.union1d(edgy, fresh)
+    _spread(sheets, edgy, False, lambda done: progress(1))
+    twinned = _search_around(sheets, _at_a_brink(sheets, edgy), thorough=False)
+    twinned = np.union1d(twinned, _search_around(sheets, twinned, thorough=True))
+    _spread(sheets, twinned, False, lambda done: progress(1))
+    return sheets

@@ -1,5 +1,0 @@
-"""Figures for print. Each `draw_` function fills one panel, inside `new_figure`."""
-
-from refugia.exports.figures.canvas import new_figure, rendered
-
-__all__ = ["new_figure", "rendered"]

@@ -1,0 +1,1 @@
+"""The vector compiler, transforms and threads. Nothing here knows an equation."""

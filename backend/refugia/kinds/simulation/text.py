@@ -1,0 +1,199 @@
+"""The sentences that say how simulations were run."""
+
+from collections.abc import Iterator, Sequence
+
+from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import Data, number, result_of
+
+_SCHEMES = {
+    "spectral": "Krogstad's fourth-order exponential Runge–Kutta method in the lattice's "
+    "spectral basis",
+    "stencil": "a second-order Runge–Kutta–Chebyshev method",
+    "euler": "the forward Euler method",
+}
+_CLASSES = {"spots-stripes": "spots and stripes", "holes-stripes": "holes and stripes"}
+_MOST_CHILDREN_READ = 100
+
+
+def joined(items: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def class_name(pattern_kind: str) -> str:
+    return _CLASSES.get(pattern_kind, pattern_kind)
+
+
+def _lattice(request: Data) -> str:
+    nx, ny, dx = (request["grid"][name] for name in ("nx", "ny", "dx"))
+    if nx > 1 and ny > 1:
+        size = f"a domain of {nx * dx:.10g} × {ny * dx:.10g}"
+        return f"{nx} × {ny} square cells of side {number(dx)} ({size})"
+    return f"a line of {nx * ny} cells of length {number(dx)} ({nx * ny * dx:.10g} in all)"
+
+
+def _condition(condition: str | Data) -> str:
+    if isinstance(condition, str):
+        return condition
+    if condition.get("type") == "fixed":
+        far = condition["far_value"]
+        beyond = "" if far is None else f" on the near edge and {number(far)} on the far edge"
+        return f"fixed at {number(condition['value'])}{beyond}"
+    places = {"x": "in x", "y": "in y", "mask": "at the habitat's outline"}
+    return joined([f"{_condition(condition[it])} {places[it]}" for it in places if condition[it]])
+
+
+def _boundaries(request: Data) -> str:
+    boundary = request["boundary"]
+    if isinstance(boundary, str) or "type" in boundary:
+        outline = boundary == "periodic" and request["mask"] is not None
+        rest = ", and zero-flux at the habitat's outline" if outline else ""
+        return f"Boundaries were {_condition(boundary)}{rest}."
+    shared = _condition(boundary)
+    parts = [f"{shared}, and zero-flux at any other edge" if shared else "zero-flux"]
+    parts += [
+        f"for {name} they were instead {words}"
+        for name, own in boundary["species"].items()
+        if (words := _condition(own))
+    ]
+    return f"Boundaries were {'; '.join(parts)}."
+
+
+def _space(request: Data, lattice: str) -> Iterator[str]:
+    yield f"Space was discretised by second-order finite differences on {lattice}."
+    if isinstance(request["mask"], str):
+        yield f"The habitat was the cells in which {request['mask']} is true or positive."
+    elif request["mask"] is not None:
+        cells = sum(map(sum, request["mask"]))
+        yield f"The habitat was a mask of {cells:,} of these cells."
+    yield _boundaries(request)
+
+
+def _seed(part: Data, seeds: Sequence[int] | None) -> str:
+    if seeds and len(seeds) > 1:
+        return f"seeds {joined([str(seed) for seed in seeds])}"
+    return f"seed {seeds[0] if seeds else part['seed']}"
+
+
+def _start(request: Data, equilibrium: Data | None = None) -> str:
+    start = request["initial"]
+    if start["type"] == "array":
+        earlier = "the final state of an earlier run" if start["source_job"] else "a given field"
+        return f"The initial state was {earlier}."
+    state = ", ".join(f"{name} = {value:.6g}" for name, value in (equilibrium or {}).items())
+    base = "the uniform equilibrium" + (f" ({state})" if state else "")
+    if start["type"] == "formula":
+        given = [
+            f"{name} = {value if isinstance(value, str) else number(value)}"
+            for name, value in start["values"].items()
+        ]
+        if not equilibrium or len(given) < len(equilibrium):
+            given.append("any other species at its equilibrium")
+        base = joined(given)
+    if start["amplitude"]:
+        base += (
+            ", with each density in each cell changed by an independent uniform random fraction "
+            f"of up to ±{100 * start['amplitude']:.10g}% ({_seed(start, request.get('seeds'))})"
+        )
+    return f"The initial state was {base}."
+
+
+def _noise(request: Data) -> Iterator[str]:
+    if not (noise := request["noise"]):
+        return
+    strength, memory = noise["strength"], noise["correlation_time"]
+    sizes = (
+        joined([f"{number(value)} for {name}" for name, value in strength.items()])
+        if isinstance(strength, dict)
+        else number(strength)
+    )
+    in_time = (
+        f"an Ornstein–Uhlenbeck process in time, with correlation time {number(memory)}"
+        if memory
+        else "white in time, in the sense of Itô"
+    )
+    yield (
+        f"{noise['type'].capitalize()} noise of strength {sizes} acted throughout "
+        f"({_seed(noise, request.get('seeds'))}). It was white in space and {in_time}."
+    )
+
+
+def _scheme(request: Data) -> str:
+    solver = request["solver"]
+    if solver["method"] != "euler":
+        control = f"adaptive steps at a tolerance of {number(solver['tolerance'])}"
+        return f"{_SCHEMES[solver['method']]}, with {control}"
+    scheme = "the Euler–Maruyama method" if request["noise"] else _SCHEMES["euler"]
+    return f"{scheme}, with a step of {number(solver['dt'])}"
+
+
+def describe_simulation(job: FinishedJob) -> Iterator[str]:
+    request, result = job.request, result_of(job)
+    yield from _space(request, _lattice(request))
+    yield _start(request, result["equilibrium"])
+    yield from _noise(request)
+    end = f"t = {result['times'][-1]:.10g}"
+    if result["steady"]:
+        end = f"a steady state, reached at {end},"
+    yield (
+        f"The system was integrated to {end} by {_scheme(request)} "
+        f"({result['solver']['steps']:,} steps)."
+    )
+    pattern = result["pattern"]
+    scale = pattern["wavelength"]
+    measured = f", with a dominant wavelength of {scale:.3g} in its power spectrum" if scale else ""
+    yield (
+        f"The final field of {result['species'][0]} was classified automatically as "
+        f"“{class_name(pattern['kind'])}”{measured}."
+    )
+
+
+def describe_refinement(job: FinishedJob) -> Iterator[str]:
+    yield from describe_simulation(job.children["original"])
+    refined = job.children["refined"].request
+    yield (
+        f"To check convergence, the run was repeated from the same start on {_lattice(refined)}, "
+        f"by {_scheme(refined)}."
+    )
+    checks = result_of(job)["checks"]
+    for holds, verb in ((True, "agreed"), (False, "differed")):
+        found = [
+            check["quantity"]
+            + ("" if check["change"] is None else f" (a change of {100 * check['change']:.2g}%)")
+            for check in checks
+            if check["holds"] == holds
+        ]
+        if found:
+            yield f"The two runs {verb} in {joined(found)}."
+
+
+def describe_sweep(job: FinishedJob) -> Iterator[str]:
+    """What the request leaves open was chosen for each point, so it is read from the children."""
+    request, result = job.request, result_of(job)
+    points = result["points"]
+    axes = [f"{len(result[it])} values of {result[f'{it}_name']}" for it in "xy" if result[it]]
+    design = f", over {joined(axes)}" if axes else ""
+    done = [point["key"] for point in points if point["status"] == "succeeded"]
+    failed = (
+        f", of which {len(points) - len(done)} gave no result" if len(done) < len(points) else ""
+    )
+    yield f"We ran {len(points)} simulations{design}{failed}."
+    # Reading a child is costly, so a large sweep is described only by what all its points share.
+    known = 0 < len(done) <= _MOST_CHILDREN_READ
+    chosen = [
+        (_lattice(it), number(it["t_end"]), _scheme(it))
+        for it in (job.children[key].request for key in (done if known else ()))
+    ]
+    lattices, ends, schemes = (list(dict.fromkeys(it[part] for it in chosen)) for part in range(3))
+    if not known:
+        lattices = [_lattice(request)] if all(request["grid"].values()) else []
+        ends = [number(request["t_end"])] if request["t_end"] else []
+    yield from _space(
+        request, lattices[0] if len(lattices) == 1 else "a lattice chosen for each run"
+    )
+    yield _start(request)
+    yield from _noise(request)
+    end = f"t = {ends[0]}" if len(ends) == 1 else "an end time chosen for it"
+    steady = ", or to a steady state if that came first," if request["stop_at_steady_state"] else ""
+    how = joined(schemes, "or") if 0 < len(schemes) <= 2 else "the method recorded in its request"
+    yield f"Each run was integrated to {end}{steady} by {how}."
+    yield "The final field of the first species was classified automatically."

@@ -1,0 +1,1 @@
+"""The choices that a request leaves open, and what a run will cost."""

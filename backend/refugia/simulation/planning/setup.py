@@ -1,0 +1,101 @@
+"""From options with a known grid to the problem that they pose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from refugia.analysis import Equilibrium
+from refugia.errors import InputError
+from refugia.models import Model
+from refugia.schema import Array
+from refugia.simulation.planning.linear_scales import (
+    Outlook,
+    equilibrium_with_totals,
+    outlook_of,
+    select_equilibrium,
+)
+from refugia.simulation.problem.edges import edges_of
+from refugia.simulation.problem.forcing import Forcing
+from refugia.simulation.problem.initial import initial_field
+from refugia.simulation.problem.landscape import Landscape
+from refugia.simulation.problem.lattice import Lattice
+from refugia.simulation.problem.options import PerturbedEquilibrium, SimulationOptions
+from refugia.simulation.problem.problem import Problem
+
+_NEAR_EQUILIBRIUM = 0.25
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A problem, and what the linear analysis says about it."""
+
+    problem: Problem
+    equilibrium_index: int | None
+    equilibrium: Equilibrium | None
+    """That of the parameters at time 0, averaged over the habitat."""
+    extremes: list[Array]
+    """The parameters wherever one that varies is least or greatest."""
+    outlook: Outlook
+
+    @property
+    def starts_near_equilibrium(self) -> bool:
+        problem, rest = self.problem, self.problem.equilibrium
+        if rest is None:
+            return False
+        offsets = np.abs(problem.lattice.habitat_values(problem.initial) - rest[:, None])
+        return bool((offsets.max(axis=1) <= _NEAR_EQUILIBRIUM * rest).all())
+
+    @property
+    def follows_analysis(self) -> bool:
+        """Whether the run is the small disturbance of a uniform state that the analysis treats."""
+        uniform = self.problem.landscape.is_constant and not self.problem.edges.has_fixed_value
+        return uniform and self.starts_near_equilibrium
+
+    @property
+    def shaped_from_outside(self) -> bool:
+        """Whether the habitat or its edges are uneven, while no pattern would grow by itself."""
+        uneven = self.problem.landscape.varies_in_space or self.problem.edges.has_fixed_value
+        return uneven and not self.outlook.forms_patterns
+
+    @property
+    def error_growth(self) -> float:
+        """How much more of each step's error lasts than in a pattern that grows and settles.
+
+        A wave keeps every slip of its phase, and an invasion is led by densities too low to see.
+        """
+        if self.problem.invaders:
+            return 40.0
+        return 1.0 if self.starts_near_equilibrium and not self.outlook.oscillates else 7.0
+
+
+def set_up(model: Model, options: SimulationOptions) -> Setup:
+    """Check and build everything that needs the grid. Every parameter must have its value."""
+    lattice = Lattice.of(options.grid, options.mask)
+    present = {"x": lattice.nx > 1, "y": lattice.ny > 1, "mask": lattice.mask is not None}
+    edges = edges_of(model, options.boundary, present)
+    landscape = Landscape.of(model, options.parameters, lattice)
+    forcing = Forcing.of(landscape, options.t_end or 0.0)
+    extremes, mean = landscape.extremes(options.t_end or 0.0, forcing.turns), landscape.mean()
+    index, equilibrium = select_equilibrium(model, mean, options.equilibrium)
+    wanted = equilibrium is not None and (equilibrium.positive or options.equilibrium is not None)
+    if isinstance(options.initial, PerturbedEquilibrium) and not wanted:
+        other = "" if equilibrium is None else ", or choose one on the boundary with 'equilibrium'"
+        raise InputError(
+            "The model has no equilibrium with every species present at these parameters, so "
+            f"there is none to perturb. Give the start as formulas or as an array{other}.",
+            "initial",
+        )
+    initial = initial_field(options.initial, model.species, lattice, equilibrium)
+    values = lattice.habitat_values(initial)
+    perturbed = isinstance(options.initial, PerturbedEquilibrium)
+    if equilibrium is not None and not equilibrium.isolated and not perturbed:
+        equilibrium = equilibrium_with_totals(model, mean, values.mean(axis=1))
+    rest = None if equilibrium is None else np.array(list(equilibrium.state.values()))
+    states = np.column_stack([values.mean(axis=1), values.max(axis=1)])
+    return Setup(
+        Problem(model, lattice, landscape, forcing, edges, initial, rest),
+        index,
+        equilibrium,
+        extremes,
+        outlook_of(model, equilibrium, mean, extremes, states),
+    )

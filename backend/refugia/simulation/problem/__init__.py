@@ -1,0 +1,1 @@
+"""What is to be solved: the lattice, its edges, the landscape and the start."""

@@ -1,0 +1,1 @@
+"""What is observed during a run, and what is reported about it."""

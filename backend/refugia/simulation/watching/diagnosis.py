@@ -1,0 +1,135 @@
+"""Explains why a run blew up, and says what a finished one should be doubted for."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.linear.dispersion import well_posed
+from refugia.errors import ComputationError
+from refugia.schema import Caution
+from refugia.simulation.problem.local_matrices import LocalMatrices
+from refugia.simulation.problem.options import SimulationOptions
+from refugia.simulation.problem.problem import Problem
+
+_RUNAWAY = 1e3
+_STEPS_PER_EPISODE = 10
+_ILL_POSED = (
+    "the densities reached values at which the diffusion matrix is ill-posed, so that ever "
+    "shorter waves grow. Weaken the cross-diffusion or the taxis, or add self-diffusion."
+)
+
+
+def stalled(now: float, step: float) -> ComputationError:
+    """The failure of a run whose steps have shrunk for good."""
+    return ComputationError(
+        f"The run stalled at t = {now:.6g}, with steps of only {step:.2g}. The likely cause is a "
+        "rate that is infinite or jumps at the densities reached: a denominator or a root at zero, "
+        "or a step() that holds a density on its threshold. Keep clear of zero with a small "
+        "constant, as in u/sqrt(u + 1e-6) for sqrt(u), or smooth the switch with tanh."
+    )
+
+
+def remedy_for_negative(options: SimulationOptions) -> str:
+    """What to try when a density falls below zero."""
+    if options.noise is not None and options.noise.type == "additive":
+        return "Additive noise can do this: weaken it, or make it multiplicative."
+    if options.solver.method == "spectral":
+        return "Try the method 'stencil', which keeps low densities accurate, or a smaller grid.dx."
+    finer = "a smaller solver.tolerance" if options.solver.dt is None else "a shorter solver.dt"
+    return f"Try {finer} and a smaller grid.dx."
+
+
+def _undefined_place(problem: Problem, fields: NDArray[Any], now: float) -> str | None:
+    """Where the rates are infinite. A plain 0/0 is no fault, so absent species are nudged."""
+    lattice = problem.lattice
+    values = lattice.habitat_values(fields)
+    values = np.where(values == 0, 1e-100, values)
+    rates = kinetics_of(problem.model).rates(values, problem.landscape.at(now, lattice.cells))
+    undefined = ~(np.abs(rates) < 1e50).all(axis=0)
+    return lattice.place(lattice.cells[undefined.argmax()]) if undefined.any() else None
+
+
+def likely_cause(
+    problem: Problem,
+    options: SimulationOptions,
+    last: tuple[float, NDArray[Any]],
+    negatives: Sequence[str],
+) -> str:
+    """Why a run blew up, judged from the `last` time and field that were still finite."""
+    now, fields = last
+    # Diffusion that is ill-posed only at negative densities is an effect, and no cause.
+    local, dt = LocalMatrices.of(problem, np.maximum(fields, 0), now), options.solver.dt
+    growth = np.abs(problem.lattice.habitat_values(fields)).max(axis=1) / problem.scales
+    name = problem.model.species[int(growth.argmax())]
+    if not well_posed(local.finite_diffusions).all():
+        return _ILL_POSED
+    if growth.max() < _RUNAWAY and (place := _undefined_place(problem, fields, now)):
+        return (
+            f"the rates have no finite value at {place}, as when they divide by a density that is "
+            "zero. Start that species above zero, or add a small constant to the denominator."
+        )
+    if dt is not None and negatives and dt > (limit := local.euler_limit()):
+        other = "" if options.noise else ", or the method 'auto'"
+        return (
+            f"the Euler step {dt:g} passed its stability limit, which had fallen to {limit:.3g} as "
+            f"the densities changed. Use a shorter solver.dt{other}."
+        )
+    if negatives:
+        return (
+            f"the kinetics do not hold a negative density in check: {negatives[0]}. "
+            + remedy_for_negative(options)
+        )
+    step = "" if dt is None else " If they do, use a shorter solver.dt."
+    if growth.max() < _RUNAWAY and dt is None:
+        return (
+            "the densities reached a point at which a rate is infinite or undefined. Look for a "
+            "denominator, a logarithm or a root in the equations that reaches zero, and keep it "
+            "clear with a small constant, as in u/sqrt(u + 1e-6) for sqrt(u)."
+        )
+    return (
+        f"the kinetics let {name} grow without bound. Check that the equations and the parameters "
+        f"limit its growth.{step}"
+    )
+
+
+def final_cautions(
+    problem: Problem, options: SimulationOptions, now: float, final: NDArray[Any]
+) -> list[Caution]:
+    """Doubts about how the equations were read, and about the state in which the run ended."""
+    cautions = []
+    if names := problem.landscape.uneven_diffusion_parameters:
+        message = (
+            f"Diffusion varies in space through {', '.join(names)}. It is read in conservative "
+            "form, div(D grad u), which keeps the population's total and evens out the density. "
+            "That holds even where the equation is written as D*lap(u)."
+        )
+        cautions.append(Caution(code="conservative-form", message=message))
+    if options.solver.method == "spectral" and problem.invaders:
+        message = (
+            f"{', '.join(problem.invaders)} started absent from a part of the habitat. The "
+            "spectral method spreads tiny errors everywhere, from which an invader can grow too "
+            "early. Use the method 'stencil' or 'auto'."
+        )
+        cautions.append(Caution(code="spectral-invasion", message=message))
+    dt, episode = options.solver.dt, problem.forcing.shortest_episode
+    if dt is not None and dt > episode / _STEPS_PER_EPISODE:
+        message = (
+            f"A parameter rises and falls within a time of {episode:.3g}, which steps of {dt:g} "
+            "cannot follow. Use a shorter solver.dt, or leave it out."
+        )
+        cautions.append(Caution(code="unresolved-forcing", message=message))
+    if dt is None and problem.model.has_constant_diffusion:
+        return cautions
+    local = LocalMatrices.of(problem, final, now)
+    if not well_posed(local.finite_diffusions).all():
+        cautions.append(Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}"))
+    elif dt is not None and dt > (limit := local.euler_limit()) * (1 + 1e-9):
+        message = (
+            f"By the end, the stability limit of Euler's method had fallen to {limit:.3g}, below "
+            f"the step {dt:g}. The finest detail may be an artefact: use a shorter solver.dt."
+        )
+        cautions.append(Caution(code="unstable-step", message=message))
+    return cautions

@@ -1,7 +1,0 @@
-"""A paper's figures and claims as data, and what checks them. Nothing here knows a paper."""
-
-from refugia.studies.catalog import builtin_studies, builtin_text
-from refugia.studies.format import StudyFile
-from refugia.studies.reader import read_study
-
-__all__ = ["StudyFile", "builtin_studies", "builtin_text", "read_study"]
