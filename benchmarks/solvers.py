@@ -23,7 +23,8 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from benchmarks import peers
 from benchmarks.peers import Advance, Case
-from refugia.jobs.local import FinishedJob, run_locally
+from refugia.jobs.local import run_locally
+from refugia.kinds.finished import FinishedJob
 from refugia.models import load_model, parse_model
 from tests.reference import FIELD_NAMES, field_error, load_field
 

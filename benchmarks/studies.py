@@ -6,7 +6,7 @@ python -m benchmarks.studies
 import tempfile
 import time
 
-from refugia.kinds.study import builtin_studies
+from refugia.kinds.study.catalog import builtin_studies
 from tests.support.processes import eventually
 from tests.support.server import Server
 

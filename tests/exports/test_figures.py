@@ -6,10 +6,10 @@ import matplotlib
 import numpy as np
 import pytest
 from PIL import Image
+from refugia.figures.labels import symbol
 
 import refugia
 from refugia.figures import new_figure, rendered
-from refugia.figures.labels import symbol
 from refugia.models.names import GREEK
 from tests.support.results import HOSTILE, NAMES, example, quietly
 

@@ -9,7 +9,7 @@ import scipy.sparse
 from refugia.errors import InputError
 from refugia.exports.fields import write_npz
 from refugia.files import ReadOptions, read_field, read_mask
-from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import FinishedJob
 from refugia.kinds.options import ExportOptions
 from tests.files.samples import GRID, mat, mat73, npy, npz, png, saved, xlsx
 

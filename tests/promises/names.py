@@ -7,7 +7,7 @@ from typer.main import get_command
 
 import refugia
 from refugia.cli.main import COMMANDS, _application
-from refugia.kinds.study import builtin_studies
+from refugia.kinds.study.catalog import builtin_studies
 from refugia.limits import Limits
 from refugia.models import catalog
 from refugia.settings import Settings

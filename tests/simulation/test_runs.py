@@ -12,9 +12,11 @@ from PIL import Image
 
 from refugia.errors import Cancelled, InputError
 from refugia.jobs.local import run_locally
+from refugia.kinds.frames import cell_centres
 from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import Sources
-from refugia.kinds.simulation.job import KIND, coordinates_of, refined_request
+from refugia.kinds.simulation import KIND
+from refugia.kinds.simulation.job import refined_request
 from tests.simulation.support import (
     BAZYKIN,
     SINGLE,
@@ -239,7 +241,7 @@ def test_x_and_y_keep_their_places_from_request_to_picture(method):
         t_end=0.05,
         solver={"method": method},
     )
-    x, y, _ = coordinates_of(resolve_request(job.request))
+    x, y = (cell_centres(job.result, axis) for axis in "xy")
     row, column = np.unravel_index(job.frames[-1][0].argmax(), (20, 40))
     assert (x[column], y[row]) == (16.25, 2.25)
     picture = np.array(Image.open(io.BytesIO(job.thumbnail)).convert("L"), dtype=float)
@@ -259,7 +261,7 @@ def test_a_refined_request_poses_the_same_problem_on_half_the_cell():
         solver={"method": "euler", "dt": 0.1},
     )
     fine = resolve_request(refined_request(coarse).model_dump(mode="json"))
-    assert coordinates_of(fine)[0] == pytest.approx(centres(4, 0.5))
+    assert cell_centres(fine.model_dump(), "x") == pytest.approx(centres(4, 0.5))
     assert fine.parameters["r"] == [[-1, -1, -2, -2]]
     assert fine.initial.values == [[[1, 1, 3, 3]]]
     assert (fine.grid.ny, fine.solver.dt, fine.t_end) == (1, 0.025, 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from refugia.exports.formats import FORMATS
+from refugia.exports.formats import all_formats
 from tests.support.jobs import small_simulation
 from tests.web.sites import ADDRESS, id_of, ok, refused, submit, titles
 
@@ -134,7 +134,7 @@ def test_a_job_offers_the_files_of_its_kind(laptop, client):
     assert np.shape(ok(client.get(f"{job}/result"))["regimes"]) == (4, 5)
     offered = {item["name"] for item in ok(client.get(f"{job}/downloads"))["items"]}
     assert "fields.npz" not in offered
-    for name in FORMATS.keys() - offered:
+    for name in all_formats().keys() - offered:
         assert name in refused(client.get(f"{job}/{name}"), 404)["detail"]
     refused(client.get(f"{job}/frames"), 404)
 

@@ -7,7 +7,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from starlette.routing import Mount
 
-from refugia.exports.formats import FORMATS
+from refugia.exports.formats import all_formats
 from refugia.store.users import add_user, edit_user
 from tests.web.sites import ADDRESS, LOGISTIC, STUDY, Site, id_of, ok, submit, upload
 
@@ -34,7 +34,7 @@ RULES = {
         f"GET {JOB}",
         *(f"GET {JOB}/{part}" for part in ("events", "result", "children", "model", "frames")),
         *(f"GET {JOB}/{part}" for part in ("frames/{index}", "thumbnail.png", "downloads")),
-        *(f"GET {JOB}/{name}" for name in FORMATS),
+        *(f"GET {JOB}/{name}" for name in all_formats()),
     ],
     SEERS: [f"PUT {JOB}/star", f"DELETE {JOB}/star", f"GET {JOB}/comments", f"POST {JOB}/comments"],
     MEMBERS: [
@@ -163,7 +163,7 @@ def _gets_in(client, route, things):
     method, path = route.split()
     address = ADDRESS + path.format(**vars(things))
     # A body or an option that is refused has passed the access rules, and costs no work.
-    is_file = path.rpartition("/")[2] in FORMATS
+    is_file = path.rpartition("/")[2] in all_formats()
     query = {**client.params, **({"no-such-option": 1} if is_file else {})}
     body = {"json": {"no-such-field": 1}} if method in ("POST", "PUT", "PATCH") else {}
     response = client.request(method, address, params=query, **body)

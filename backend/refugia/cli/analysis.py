@@ -7,7 +7,6 @@ import typer
 from refugia import library
 from refugia.cli.arguments import ModelName, Settings, axis_from, given, parameters_from
 from refugia.cli.reporting import Json, Out, Strict, report
-from refugia.kinds.finished import ANALYSIS
 from refugia.kinds.options import Layer
 
 _Axis = Annotated[
@@ -33,7 +32,7 @@ def analyze(
     parameters = parameters_from(settings)
     domain = given(width=width, height=height, boundary=boundary) or None
     report(
-        ANALYSIS,
+        "analysis",
         lambda _: library.analyze(model, parameters, equilibrium=equilibrium, domain=domain),
         as_json,
         out,

@@ -9,7 +9,7 @@ import typer
 from refugia import library
 from refugia.cli.reporting import show
 from refugia.errors import InputError
-from refugia.kinds.finished import number
+from refugia.kinds.wording import number
 from refugia.library.display import aligned
 from refugia.library.models import file_of
 from refugia.models import ModelDescription, describe_model

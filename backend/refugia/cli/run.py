@@ -9,7 +9,7 @@ import typer
 from refugia import library
 from refugia.cli.reporting import Json, Out, Strict, report, show
 from refugia.kinds.registry import job_kind
-from refugia.kinds.study import builtin_studies
+from refugia.kinds.study.catalog import builtin_studies
 from refugia.library.display import aligned
 from refugia.library.requests import request_from
 

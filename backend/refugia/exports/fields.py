@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from scipy.io import netcdf_file, savemat
 
 from refugia.errors import LimitError
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import cell_centres, habitat_of, result_of
+from refugia.kinds.finished import FinishedJob, result_of
+from refugia.kinds.frames import cell_centres, habitat_of
 from refugia.kinds.options import ExportOptions, chosen_frames
 
 _LARGEST_MAT_BYTES = 2**31 - 2**10

@@ -7,17 +7,12 @@ from itertools import islice
 
 import sympy
 
-from refugia.analysis import Equilibrium, analyze
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import (
-    ANALYSIS,
-    kind_of,
-    model_file_of,
-    number,
-    parameters_of,
-    result_of,
-)
+from refugia.analysis import Equilibrium
+from refugia.exports.subject import model_file_of, parameters_of
+from refugia.kinds.finished import FinishedJob
 from refugia.kinds.options import ExportOptions
+from refugia.kinds.registry import kind_of
+from refugia.kinds.wording import number
 from refugia.models import Citation, Model, ModelFile, describe_model, expression_latex, name_latex
 from refugia.models.names import GREEK_NAMES
 from refugia.version import VERSION
@@ -119,24 +114,9 @@ def model_latex(
     return "\n\n".join(filter(None, parts))
 
 
-def _equilibrium(job: FinishedJob, file: ModelFile) -> Equilibrium | None:
-    """The one that a point analysis or a simulation with uniform parameters was about."""
-    kind, result = kind_of(job), result_of(job)
-    if kind == ANALYSIS and result["selected"] is not None:
-        return Equilibrium.model_validate(result["equilibria"][result["selected"]])
-    if kind != "simulation" or result["regime"] is None:
-        return None
-    values = job.request["parameters"]
-    if not all(isinstance(value, int | float) for value in values.values()):
-        return None
-    state = result["equilibrium"]
-    found = analyze(file.model, values, near=state).equilibria
-    return min(found, key=lambda it: sum(abs(it.state[name] - state[name]) for name in state))
-
-
 def job_latex(job: FinishedJob, options: ExportOptions) -> str:
     file = model_file_of(job, options.model_file)
-    return model_latex(file, parameters_of(job), _equilibrium(job, file))
+    return model_latex(file, parameters_of(job), kind_of(job).equilibrium(job, file.model))
 
 
 def surname(author: str) -> str:
@@ -186,6 +166,6 @@ def bibtex(sources: Iterable[Citation | None], version: str = VERSION) -> str:
 
 
 def job_bibtex(job: FinishedJob, options: ExportOptions) -> str:
-    paper = job.request.get("study", {}).get("citation")
+    paper = kind_of(job).subject(job.request).get("citation")
     sources = [model_file_of(job, options.model_file).citation, paper and Citation(**paper)]
     return bibtex(sources, job.request["refugia_version"])

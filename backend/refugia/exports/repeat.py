@@ -4,8 +4,7 @@ import json
 import shlex
 from collections.abc import Callable
 
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import Data
+from refugia.kinds.finished import Data, FinishedJob
 from refugia.kinds.options import ExportOptions
 
 _USUAL_SERVER = "http://127.0.0.1:8000"

@@ -1,5 +1,1 @@
-"""Figures for print. Each `draw_` function fills one panel, inside `new_figure`."""
-
-from refugia.figures.canvas import new_figure, rendered
-
-__all__ = ["new_figure", "rendered"]
+"""A figure as data, and the renderer that prints it. The pages draw the same data with Plotly."""

@@ -1,9 +1,8 @@
 """Figures of a given printed width in one style, which any thread may draw."""
 
 import io
-import string
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -33,7 +32,7 @@ _STYLE = {
     "axes.formatter.useoffset": False,
     "legend.fontsize": 7,
     "legend.frameon": False,
-    "legend.handlelength": 2.2,
+    "legend.handlelength": 2.8,
     "legend.handletextpad": 0.5,
     "legend.columnspacing": 1.2,
     "legend.labelspacing": 0.35,
@@ -119,10 +118,3 @@ def rendered(figure: Figure, suffix: str, dpi: float = 300) -> bytes:
         dpi = min(dpi, (_MOST_PIXELS / float(figure.get_size_inches().prod())) ** 0.5)
         figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_NO_DATE.get(suffix))
     return buffer.getvalue()
-
-
-def letter_panels(panels: Sequence[Axes], marks: Sequence[str] = ()) -> None:
-    """Mark the panels (a), (b) and so on, unless there is only one."""
-    if len(panels) > 1:
-        for panel, mark in zip(panels, marks or string.ascii_lowercase, strict=False):
-            panel.set_title(f"({mark})", loc="left", fontweight="bold", parse_math=False)

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image, ImageColor, ImageDraw
+
+from refugia.figures.styles import AREAS, SERIES
 
 SIZE = 240
 _OUTSIDE = (128, 128, 128)
-_LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 
 def _png(image: Image.Image) -> bytes:
@@ -21,25 +22,32 @@ def _png(image: Image.Image) -> bytes:
     return buffer.getvalue()
 
 
-def colour_thumbnail(colours: NDArray[np.uint8], keep_aspect: bool = False) -> bytes:
+def _cells_png(colours: NDArray[np.uint8], size: tuple[int, int] = (SIZE, SIZE)) -> bytes:
     """A picture of `[y, x, rgb]` colours, with y pointing up."""
-    rows, columns = colours.shape[:2]
-    longest = max(rows, columns)
-    size = (max(1, SIZE * columns // longest), max(1, SIZE * rows // longest))
     image = Image.fromarray(np.ascontiguousarray(colours[::-1]))
-    return _png(image.resize(size if keep_aspect else (SIZE, SIZE), Image.Resampling.BILINEAR))
+    return _png(image.resize(size, Image.Resampling.BILINEAR))
 
 
-def field_colours(
-    values: NDArray[Any], colour_range: tuple[float, float], mask: NDArray[np.bool_] | None = None
-) -> NDArray[np.uint8]:
-    """The viridis colours of a `[y, x]` field. Cells outside the mask are grey."""
+def regions_thumbnail(rows: Sequence[Sequence[str]]) -> bytes:
+    """A picture of cells `[y, x]` that each name an area's meaning."""
+    shades = {meaning: ImageColor.getrgb(style.colour.light) for meaning, style in AREAS.items()}
+    kept = (row[:: len(row) // SIZE + 1] for row in rows[:: len(rows) // SIZE + 1])
+    return _cells_png(np.array([[shades[it] for it in row] for row in kept], dtype=np.uint8))
+
+
+def field_thumbnail(
+    values: NDArray[Any], colour_range: tuple[float, float], mask: NDArray[np.bool_] | None
+) -> bytes:
+    """A `[y, x]` field in viridis, and grey outside the mask. A plane keeps its shape."""
     low, high = colour_range
     scaled = (values - low) / (high - low) if high > low else np.full(values.shape, 0.5)
     colours = np.array(colormaps["viridis"](np.clip(scaled, 0, 1), bytes=True))[..., :3]
     if mask is not None:
         colours[~mask] = _OUTSIDE
-    return colours.astype(np.uint8)
+    if 1 in values.shape:
+        return _cells_png(colours)
+    height, width = (max(1, SIZE * count // max(values.shape)) for count in values.shape)
+    return _cells_png(colours, (width, height))
 
 
 def curves_thumbnail(curves: Sequence[tuple[Sequence[float], Sequence[float]]]) -> bytes:
@@ -55,7 +63,7 @@ def curves_thumbnail(curves: Sequence[tuple[Sequence[float], Sequence[float]]]) 
             unit = np.where(span > 0, (line - low) / np.where(span > 0, span, 1), 0.5)
             pixels = margin + unit * (side - 2 * margin)
             path = [(x, side - y) for x, y in pixels.tolist()]
-            draw.line(path, fill=_LINE_COLOURS[index % len(_LINE_COLOURS)], width=5, joint="curve")
+            draw.line(path, fill=SERIES[index % len(SERIES)].light, width=5, joint="curve")
     return _png(image.reduce(2))
 
 

@@ -1,8 +1,5 @@
 """Turns a resolved request into the record that is stored and queued."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from refugia.jobs.failures import explain
 from refugia.kinds.contract import Child
 from refugia.kinds.registry import job_kind, resolve_request
@@ -22,15 +19,9 @@ def priority_of(request: JobRequest, preview: bool) -> Priority:
     return Priority.PREVIEW if preview else Priority.SHORT
 
 
-def _about_model(request: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The request, or the one inside it that names the model, as a sweep's base does."""
-    parts = (part for part in (request, *request.values()) if isinstance(part, Mapping))
-    return next((part for part in parts if isinstance(part.get("model"), Mapping)), {})
-
-
 def new_job(request: JobRequest, details: JobDetails, child_key: str | None = None) -> NewJob:
     data = request.model_dump(mode="json")
-    about = _about_model(data)
+    about = job_kind(request.kind).subject(data)
     model, parameters = about.get("model", {}), about.get("parameters") or {}
     if child_key is not None:
         priority = Priority.CHILD

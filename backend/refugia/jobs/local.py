@@ -12,22 +12,10 @@ from numpy.typing import NDArray
 
 from refugia.errors import Cancelled, RefugiaError
 from refugia.kinds.contract import Child, ChildOutcome
+from refugia.kinds.finished import FinishedJob
 from refugia.kinds.registry import job_kind, resolve_request
 from refugia.kinds.request import Sources
 from refugia.schema import Progress, no_progress
-
-
-@dataclass
-class FinishedJob:
-    """A job's resolved request and result as plain JSON data, with its frames and children."""
-
-    request: dict[str, Any]
-    result: dict[str, Any] | None = None
-    error: str | None = None
-    times: list[float] = field(default_factory=list)
-    frames: Sequence[NDArray[Any]] = field(default_factory=list, repr=False)
-    thumbnail: bytes | None = field(default=None, repr=False)
-    children: Mapping[str, "FinishedJob"] = field(default_factory=dict, repr=False)
 
 
 @dataclass

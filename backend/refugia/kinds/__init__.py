@@ -1,1 +1,1 @@
-"""One module for each kind of job: its request, its result and how to run it."""
+"""One folder for each kind of result. It exposes a `KIND`, which `contract` describes."""

@@ -1,18 +1,27 @@
-"""The contract between a kind of job and whatever runs it: a worker, or the caller's process."""
+"""What a kind answers: to whatever runs its jobs, and to whatever shows or exports its results."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, Protocol, TypeVar
+from typing import IO, Any, Generic, Literal, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
+from refugia.analysis import Equilibrium
+from refugia.errors import InputError, unknown_name
+from refugia.figures.figure import Figure
+from refugia.kinds.finished import Data, FinishedJob, result_of
+from refugia.kinds.options import ExportOptions
 from refugia.kinds.request import JobRequest, Sources
+from refugia.kinds.tabulation import Dataset, Glance, Table
+from refugia.models import Model
 from refugia.schema import Schema
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 RequestT = TypeVar("RequestT", bound=JobRequest)
 ResultT = TypeVar("ResultT", bound=Schema)
+
+Draw = Callable[[FinishedJob, ExportOptions], Figure]
 
 
 @dataclass(frozen=True)
@@ -72,16 +81,69 @@ class Outcome(Generic[ResultT]):
 
 
 @dataclass(frozen=True)
-class JobKind(Generic[RequestT, ResultT]):
-    """One kind of job. Its module in `kinds` exposes it as `KIND`."""
+class Format:
+    """One file that a result can be taken away as."""
+
+    label: str
+    media_type: str
+    write: Callable[[FinishedJob, ExportOptions, IO[bytes]], None]
+    needs: Callable[[FinishedJob], bool] = lambda job: True
+    """What a job must have, beside a result, to offer it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultKind(Generic[ResultT]):
+    """How one kind of result is shown and exported, from what was stored of it."""
 
     name: str
-    request_type: type[RequestT]
+    title: str
+    order: int = 100
+    """Its place wherever kinds are listed."""
     result_type: type[ResultT]
+    """Every result has `warnings`."""
+    figure: Draw
+    views: Mapping[str, Draw] = field(default_factory=dict)
+    """Single pictures by name, as pages show them. A study's panel takes the first."""
+    tables: Mapping[str, Table]
+    """By the names of their files, with the main one first."""
+    dataset: Callable[[FinishedJob], Dataset]
+    methods: Callable[[FinishedJob], Iterable[str]]
+    """The sentences of a paper's methods that follow the one about the model."""
+    summary: Callable[[FinishedJob], str] = lambda job: str(result_of(job)["summary"])
+    glance: Glance | None = None
+    files: Mapping[str, Format] = field(default_factory=dict)
+    """Files of its own, by name."""
+    subject: Callable[[Data], Data] = lambda request: request
+    """The part of a request with `model` and `parameters`, and perhaps `title` and `citation`."""
+    varied: Callable[[FinishedJob], Mapping[str, str]] = lambda job: {}
+    """Words for the values of each parameter that had several."""
+    equilibrium: Callable[[FinishedJob, Model], Equilibrium | None] = lambda job, model: None
+    """The one equilibrium that the result is about, if there is one."""
+    figure_count: Callable[[FinishedJob], int] = lambda job: 1
+    draws_unfinished: bool = False
+    """Whether its figure can be drawn from its children alone."""
+    draws_species: bool = False
+    """Whether its figure heeds the option `species`."""
+    has_frames: bool = False
+    """Whether it stores fields, which lie as the module `frames` says."""
+
+    def view(self, name: str) -> Draw:
+        if not self.views:
+            raise InputError(f"A {self.name} figure has no views. Leave 'view' out.", "view")
+        if name not in self.views:
+            raise unknown_name("view", name, self.views, "view")
+        return self.views[name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobKind(ResultKind[ResultT], Generic[RequestT, ResultT]):
+    """A kind of result that a worker, or the caller's own process, computes from a request."""
+
+    request_type: type[RequestT]
     resolve: Callable[[RequestT, Sources], RequestT]
     """Check a request and write out every choice. Bounded, and a no-op on its own output."""
     run: Callable[[RequestT, RunContext], Outcome[ResultT]]
     """Compute the result of a resolved request, once all its children have ended."""
-    estimate_seconds: Callable[[RequestT], float]
+    estimate_seconds: Callable[[RequestT], float] = lambda request: 0.1
     """A rough cost of `run`, by which short jobs get ahead of long ones."""
     children: Callable[[RequestT], Sequence[Child]] | None = None

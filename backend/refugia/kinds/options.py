@@ -1,7 +1,7 @@
 """What can be chosen about a file, and what those choices pick from a job."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import Field, PrivateAttr
 
@@ -11,7 +11,8 @@ from refugia.models.names import find_name
 from refugia.schema import Schema
 
 Colormap = Literal["viridis", "cividis", "magma", "inferno", "plasma", "grey", "gray"]
-Layer = Literal["regime", "growth", "wavelength"]
+Layer = Literal["regime", "growth", "wavelength", "equilibrium_count"]
+_Item = TypeVar("_Item")
 _Level = Annotated[float, Field(ge=-1e30, le=1e30)]
 
 
@@ -30,6 +31,12 @@ class ExportOptions(Schema):
     """What a map shows."""
     figure: int = Field(default=0, ge=0)
     """Which figure of a study, counting from 0."""
+    view: str | None = Field(default=None, max_length=100)
+    """One of the pictures on the job's page, in place of the whole figure."""
+    panel: int | None = Field(default=None, ge=0)
+    """One panel of the figure alone, counting from 0."""
+    seed: int | None = None
+    """Which of a sweep's seeds is shown on a plane of points. By default the first."""
     width: float | None = Field(default=None, ge=60, le=300)
     """In millimetres. By default 85 for one column of panels, and otherwise 174."""
     dpi: int = Field(default=300, ge=72, le=600)
@@ -81,3 +88,13 @@ def chosen_frames(asked: Sequence[int], count: int) -> list[int]:
                 "frame",
             )
     return sorted({index % count for index in asked})
+
+
+def chosen_item(items: Sequence[_Item], index: int, option: str) -> _Item:
+    if not items:
+        raise InputError(f"This result has no {option}.", option)
+    if index >= len(items):
+        raise InputError(
+            f"There is no {option} {index}. Choose from 0 to {len(items) - 1}.", option
+        )
+    return items[index]

@@ -1,4 +1,4 @@
-"""Finds the job kinds, and reads a request by the schema that its `kind` picks."""
+"""Finds the kinds, and reads a request by the schema that its `kind` picks."""
 
 import importlib
 import pkgutil
@@ -8,18 +8,30 @@ from typing import Any
 
 from refugia import kinds
 from refugia.errors import InputError, unknown_name
-from refugia.kinds.contract import JobKind
+from refugia.kinds.contract import JobKind, ResultKind
+from refugia.kinds.finished import FinishedJob
 from refugia.kinds.request import JobRequest, Sources
 from refugia.validation import validate
 
 
 @cache
-def job_kinds() -> Mapping[str, JobKind[Any, Any]]:
-    """Every kind by name: one for each module in `kinds`."""
+def result_kinds() -> Mapping[str, ResultKind[Any]]:
+    """Every kind by name: one for each folder in `kinds`."""
     folders = (module.name for module in pkgutil.iter_modules(kinds.__path__) if module.ispkg)
-    names = (f"{kinds.__name__}.{folder}.job" for folder in folders)
-    found = (importlib.import_module(name).KIND for name in names)
-    return {kind.name: kind for kind in found}
+    found = (importlib.import_module(f"{kinds.__name__}.{folder}").KIND for folder in folders)
+    return {kind.name: kind for kind in sorted(found, key=lambda kind: kind.order)}
+
+
+@cache
+def job_kinds() -> Mapping[str, JobKind[Any, Any]]:
+    return {name: kind for name, kind in result_kinds().items() if isinstance(kind, JobKind)}
+
+
+def kind_of(job: FinishedJob) -> ResultKind[Any]:
+    name = job.request["kind"]
+    if name not in result_kinds():
+        raise InputError(f"This version of Refugia knows no {name} job. Upgrade it.", "kind")
+    return result_kinds()[name]
 
 
 def job_kind(name: object) -> JobKind[Any, Any]:

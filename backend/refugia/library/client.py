@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.errors import ComputationError, InputError, RefugiaError
-from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import FinishedJob
+from refugia.kinds.registry import job_kinds
 from refugia.library.models import Model, file_of, is_id, load_model
 from refugia.library.requests import RequestSource, request_from
 from refugia.library.result import Result, announced
@@ -164,7 +165,8 @@ class Client:
         if job["status"] != "succeeded":
             return FinishedJob(job["request"], error=job["error"] or f"It is {job['status']}.")
         result = self._get(job["id"], "/result").json()
-        times = result["times"] if job["kind"] == "simulation" else []
+        kind = job_kinds().get(job["kind"])
+        times = result["times"] if kind and kind.has_frames else []
         frames, children = _Frames(self, job["id"], len(times)), _Children(self, job["id"])
         return FinishedJob(job["request"], result, times=times, frames=frames, children=children)
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from refugia import analysis, models
+from refugia import models
 from refugia.errors import InputError
-from refugia.jobs.local import FinishedJob, run_locally
-from refugia.kinds.finished import ANALYSIS
-from refugia.kinds.request import ModelRequest, Sources, pinned
-from refugia.kinds.study import read_study
+from refugia.jobs.local import run_locally
+from refugia.kinds.analysis import job as point
+from refugia.kinds.request import Sources
+from refugia.kinds.study.reader import read_study
 from refugia.library.disk import FilePath, read_file
 from refugia.library.models import Model, ModelSource, file_of, is_id, load_model
 from refugia.library.requests import RequestSource, plain, request_from
@@ -34,13 +34,6 @@ class _GivenModel(Sources):
 
     def model(self, model_id: str) -> models.Model:
         return self._model if model_id in (_GIVEN, self._model.id) else super().model(model_id)
-
-
-class _AnalysisRequest(ModelRequest):
-    parameters: dict[str, float]
-    equilibrium: int | None
-    domain: analysis.Domain | None
-    near: dict[str, float] | None
 
 
 def _computed(source: RequestSource, progress: Progress | None) -> Result:
@@ -107,16 +100,8 @@ def analyze(
     """
     file = file_of(load_model(model))
     choices = {"equilibrium": equilibrium, "domain": domain, "near": near}
-    asked = validate(_AnalysisRequest, plain(_request(ANALYSIS, _GIVEN, parameters, **choices)))
-    found = analysis.analyze(
-        file.model,
-        asked.parameters,
-        equilibrium=asked.equilibrium,
-        domain=asked.domain,
-        near=asked.near,
-    )
-    request = pinned(asked, file.model, parameters=found.parameters).model_dump(mode="json")
-    return announced(Result(FinishedJob(request, found.model_dump(mode="json")), model_file=file))
+    asked = validate(point.PointRequest, plain(_request("analysis", _GIVEN, parameters, **choices)))
+    return announced(Result(point.run(asked, file.model), model_file=file))
 
 
 def regime_map(

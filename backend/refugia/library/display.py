@@ -3,62 +3,23 @@
 import base64
 import struct
 import textwrap
+from fnmatch import fnmatchcase
 from html import escape
 from typing import Any
 
-from refugia.exports.tables import TABLES
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import ANALYSIS, Data, kind_of, result_of
+from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.options import ExportOptions
-from refugia.kinds.simulation.text import class_name
+from refugia.kinds.registry import kind_of
 
 _MOST_ROWS = 30
 _LONGEST_CELL = 32
-_SHOWN = {
-    ANALYSIS: ("equilibria", {"positive", "trace", "determinant"}),
-    "thresholds": (
-        "thresholds",
-        {"branch", "linear", "quadratic", "cubic_self", "cubic_cross", "description"}
-        | {"lyapunov_coefficient", "criticality", "period"},
-    ),
-    "trajectory": ("equilibria", {"positive"}),
-    "sweep": ("points", {"seed", "predicted_wavelength", "error", "job_id"}),
-    "refinement": ("checks", set()),
-    "study": ("claims", {"statement", "tolerance", "note"}),
-}
-"""The table that stands for a kind of result, and the columns that a glance does without."""
-
-
-def _simulation_summary(request: Data, result: Data) -> str:
-    pattern, grid, solver = result["pattern"], result["grid"], result["solver"]
-    wavelength = f", wavelength {pattern['wavelength']:.4g}" if pattern["wavelength"] else ""
-    seed = request["initial"].get("seed") if request["initial"].get("amplitude") else None
-    return (
-        f"At t = {result['times'][-1]:g}{' (steady)' if result['steady'] else ''}: "
-        f"{class_name(pattern['kind'])}{wavelength}. {grid['nx']} × {grid['ny']} cells of side "
-        f"{grid['dx']:g}, {solver['steps']:,} {solver['method']} steps"
-        f"{'' if seed is None else f', seed {seed}'}."
-    )
-
-
-def summary_of(job: FinishedJob) -> str:
-    result = result_of(job)
-    match kind_of(job):
-        case "simulation":
-            return _simulation_summary(job.request, result)
-        case "sweep":
-            counts = ", ".join(f"{n} {class_name(kind)}" for kind, n in result["counts"].items())
-            return f"Of {len(result['points'])} runs: {counts}."
-        case "curves":
-            labels = "; ".join(curve["label"] for curve in result["curves"])
-            return f"Against {result['x_name']}: {labels}."
-    return str(result.get("summary") or result["verdict"])
 
 
 def _heading(job: FinishedJob) -> str:
-    request = job.request
-    name = request["study"]["title"] if "study" in request else request["model"]["name"]
-    return kind_of(job).capitalize() + (f": {name}" if name and name != "Model" else "")
+    kind = kind_of(job)
+    subject = kind.subject(job.request)
+    name = subject.get("title") or subject["model"]["name"]
+    return kind.name.capitalize() + (f": {name}" if name and name != "Model" else "")
 
 
 def _cell(value: Any) -> str:
@@ -70,21 +31,19 @@ def _cell(value: Any) -> str:
 
 def _table(job: FinishedJob) -> tuple[list[list[str]], str]:
     """The header and the first rows, and words about the rest."""
-    if kind_of(job) not in _SHOWN:
+    kind = kind_of(job)
+    if not (glance := kind.glance):
         return [], ""
-    name, hidden = _SHOWN[kind_of(job)]
-    header, *rows = TABLES[kind_of(job)][name](job, ExportOptions())
-    if kind_of(job) == "study":
-        rows.sort(key=lambda row: row[header.index("verdict")] == "confirmed")
+    header, *rows = kind.tables[glance.table].rows(job, ExportOptions())
+    rows.sort(key=lambda row: glance.last(dict(zip(header, row, strict=True))))
     kept = [
         index
         for index, column in enumerate(header)
-        if column not in hidden
-        and not (kind_of(job) == "sweep" and column.startswith(("min_", "max_")))
+        if not any(fnmatchcase(column, pattern) for pattern in glance.hidden)
         and any(row[index] not in (None, "") for row in rows)
     ]
     table = [[_cell(row[index]) for index in kept] for row in (header, *rows[:_MOST_ROWS])]
-    more = f"{name}.csv has all {len(rows)} rows." if len(rows) > _MOST_ROWS else ""
+    more = f"{glance.table}.csv has all {len(rows)} rows." if len(rows) > _MOST_ROWS else ""
     return (table if rows else []), more
 
 
@@ -99,7 +58,7 @@ def as_text(job: FinishedJob) -> str:
     table, more = _table(job)
     doubts = [f"Warning: {caution['message']}" for caution in result_of(job)["warnings"]]
     parts = [
-        f"{_heading(job)}\n{textwrap.fill(summary_of(job), 100)}",
+        f"{_heading(job)}\n{textwrap.fill(kind_of(job).summary(job), 100)}",
         "\n".join(filter(None, [aligned(table), more])),
         "\n".join(textwrap.fill(doubt, 100) for doubt in doubts),
     ]
@@ -108,7 +67,7 @@ def as_text(job: FinishedJob) -> str:
 
 def as_html(job: FinishedJob, png: bytes | None) -> str:
     """`png` is shown at half its size, so that it is sharp on a fine screen."""
-    parts = [f"<p><b>{escape(_heading(job))}</b><br>{escape(summary_of(job))}</p>"]
+    parts = [f"<p><b>{escape(_heading(job))}</b><br>{escape(kind_of(job).summary(job))}</p>"]
     parts += [
         '<p style="border-left:4px solid #d55e00;padding-left:.6em">'
         f"<b>Warning:</b> {escape(caution['message'])}</p>"

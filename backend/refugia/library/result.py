@@ -1,6 +1,7 @@
 """What every computation returns."""
 
 import io
+import json
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
@@ -10,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from refugia.analysis import PointAnalysis
 from refugia.errors import InputError, unknown_name
-from refugia.exports.formats import FORMATS, ExportOptions
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import ANALYSIS, kind_of, result_of
-from refugia.kinds.registry import job_kind
+from refugia.exports.figure import figure_of
+from refugia.exports.formats import files_of
+from refugia.kinds.finished import FinishedJob, result_of
+from refugia.kinds.options import ExportOptions
+from refugia.kinds.registry import kind_of
 from refugia.library import display
 from refugia.library.disk import FilePath, write_file
 from refugia.library.requests import plain
@@ -49,7 +50,7 @@ class Result:
     @property
     def kind(self) -> str:
         """The job's kind, or `analysis`."""
-        return kind_of(self._job)
+        return str(self._job.request["kind"])
 
     @property
     def request(self) -> dict[str, Any]:
@@ -59,17 +60,17 @@ class Result:
     @property
     def summary(self) -> str:
         """The outcome in words."""
-        return display.summary_of(self._job)
+        return kind_of(self._job).summary(self._job)
 
     @property
     def files(self) -> list[str]:
         """The names that `read` takes."""
-        return [name for name, offered in FORMATS.items() if offered.applies(self._job)]
+        return list(files_of(self._job))
 
     @cached_property
     def fields(self) -> NDArray[Any]:
         """A simulation's densities as `[frame, species, y, x]`, with 0 outside a mask."""
-        if self.kind != "simulation":
+        if not kind_of(self._job).has_frames:
             raise InputError(f"A {self.kind} result has no fields. Only a simulation has.")
         return np.stack(list(self._job.frames))
 
@@ -83,31 +84,36 @@ class Result:
         return dict(plain(result_of(self._job)))
 
     def to_xarray(self) -> "Dataset":
-        """The result's numbers, with named dimensions."""
-        from refugia.library.datasets import dataset_of
+        """The result's numbers, with named dimensions. The attribute `request` holds JSON."""
+        from xarray import Dataset
 
-        return dataset_of(self._job)
+        parts = kind_of(self._job).dataset(self._job)
+        return Dataset(
+            parts.variables, parts.coordinates, {"request": json.dumps(self._job.request)}
+        )
 
     def plot(self, ax: "Axes | Sequence[Axes] | None" = None, **options: Any) -> "Figure":
         """The result's figure. Given Matplotlib axes of your own, it draws its first panels there.
 
-        The options are `species`, `frame`, `colormap`, `min`, `max`, `layer`, `figure` and `width`.
+        The options are `species`, `frame`, `colormap`, `min`, `max`, `layer`, `figure`, `view`,
+        `panel`, `seed` and `width`.
         """
-        from refugia.exports.figure import figure_of, layout_of
+        from refugia.figures.printing import draw_panel, printed
 
         chosen = self._options("figure.png", options)
+        data = figure_of(self._job, chosen)
         if ax is None:
-            return figure_of(self._job, chosen)
+            return printed(data, chosen.width)
         panels = np.ravel(np.array(ax, dtype=object))
-        for draw, panel in zip(layout_of(self._job, chosen).panels, panels, strict=False):
-            draw(panel)
+        for axes, panel in zip(panels, data.panels, strict=False):
+            draw_panel(axes, panel)
         figure: Figure = panels[0].get_figure(root=True)
         return figure
 
     def read(self, name: str, **options: Any) -> bytes:
         """The content of one of `files`. It takes the options of `plot`, and `dpi`."""
         chosen, content = self._options(name, options), io.BytesIO()
-        FORMATS[name].write(self._job, chosen, content)
+        files_of(self._job)[name].write(self._job, chosen, content)
         return content.getvalue()
 
     def save(self, path: FilePath, **options: Any) -> list[Path]:
@@ -118,9 +124,9 @@ class Result:
         else:
             targets = {format_for(target, self.kind): target}
         # The numbers go first, so that a figure which cannot be drawn loses nothing.
-        for name in sorted(targets, key=lambda it: FORMATS[it].media_type.startswith("image")):
+        for name in sorted(targets, key=lambda it: it.startswith(("figure.", "animation."))):
             chosen = self._options(name, options)
-            write_file(targets[name], partial(FORMATS[name].write, self._job, chosen))
+            write_file(targets[name], partial(files_of(self._job)[name].write, self._job, chosen))
         return list(targets.values())
 
     def _options(self, name: str, given: Mapping[str, Any]) -> ExportOptions:
@@ -130,7 +136,7 @@ class Result:
 
     @cached_property
     def _typed(self) -> Schema:
-        schema = PointAnalysis if self.kind == ANALYSIS else job_kind(self.kind).result_type
+        schema: type[Schema] = kind_of(self._job).result_type
         # A newer server may add fields.
         return schema.model_validate(result_of(self._job), extra="ignore")
 
@@ -149,7 +155,7 @@ class Result:
         return display.as_text(self._job)
 
     def _repr_html_(self) -> str:
-        drawn = "figure.png" in self.files and self.kind != "study"
+        drawn = kind_of(self._job).figure_count(self._job) == 1
         return display.as_html(self._job, self.read("figure.png", dpi=200) if drawn else None)
 
 

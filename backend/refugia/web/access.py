@@ -56,7 +56,7 @@ async def _own_job(job: VisibleJob, caller: Who) -> Job:
     return job
 
 
-async def _succeeded_job(job: VisibleJob) -> Job:
+async def succeeded_job(job: VisibleJob) -> Job:
     if job.status == "failed":
         raise Refusal(409, f"The job failed, so it has no result. {job.error}")
     if job.status != "succeeded":
@@ -95,5 +95,5 @@ async def _user(caller: Who, _: Annotated[None, ACCOUNTS_ON]) -> User:
 
 
 OwnJob = Annotated[Job, Depends(_own_job)]
-SucceededJob = Annotated[Job, Depends(_succeeded_job)]
+SucceededJob = Annotated[Job, Depends(succeeded_job)]
 Me = Annotated[User, Depends(_user)]

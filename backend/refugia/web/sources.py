@@ -8,6 +8,7 @@ import numpy as np
 from fastapi import Depends
 
 from refugia.errors import InputError, unknown_name
+from refugia.kinds.registry import job_kind
 from refugia.kinds.request import Sources
 from refugia.models import Model, ModelFile, catalog, read_model_file
 from refugia.schema import Array
@@ -48,7 +49,7 @@ class StoredSources(Sources):
 
     def final_field(self, job_id: str) -> tuple[Mapping[str, Any], Array]:
         job = job_for_member(self._database, self._caller, job_id)
-        if job is not None and (job.kind, job.status) == ("simulation", "succeeded"):
+        if job is not None and job.status == "succeeded" and job_kind(job.kind).has_frames:
             request = request_of(self._database, job_id)
             final = frame_of(self._database, job_id, job.frame_count - 1)
             if request is not None and final is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from refugia.jobs.local import FinishedJob
+from refugia.kinds.finished import FinishedJob
 from refugia.store.database import Database
 from refugia.store.jobs import Job, children_of
 from refugia.store.outputs import StoredFrames, request_of, result_of, thumbnail_of

@@ -2,7 +2,7 @@
 
 from refugia.jobs.local import run_locally
 from refugia.kinds.request import Sources
-from refugia.kinds.study import read_study
+from refugia.kinds.study.reader import read_study
 
 HEAD = 'format = 1\ntitle = "A manuscript"\nmodel = "bazykin-refuge"\n'
 

@@ -7,8 +7,9 @@ import pytest
 from refugia.errors import InputError
 from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import Sources
-from refugia.kinds.study import builtin_studies, builtin_text, read_study
+from refugia.kinds.study.catalog import builtin_studies, builtin_text
 from refugia.kinds.study.places import Places
+from refugia.kinds.study.reader import read_study
 from refugia.limits import Limits
 from tests.kinds.study.support import HEAD, MANUSCRIPT, one_claim
 

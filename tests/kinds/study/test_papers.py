@@ -10,9 +10,11 @@ from refugia.jobs.local import run_locally
 from refugia.kinds.contract import ChildOutcome
 from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import model_of
-from refugia.kinds.study import StudyFile, builtin_studies, builtin_text, read_study
+from refugia.kinds.study.catalog import builtin_studies, builtin_text
 from refugia.kinds.study.claims import compute_claim
+from refugia.kinds.study.format import StudyFile
 from refugia.kinds.study.printed import Digits, parse_printed
+from refugia.kinds.study.reader import read_study
 from tests.kinds.study.support import claims_of
 from tests.reference import PAPERS
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from refugia.exports.formats import FORMATS, ExportOptions
+from refugia.exports.formats import files_of
+from refugia.kinds.options import ExportOptions
 from tests.kinds.study.support import MANUSCRIPT, run_text
 
 
@@ -17,7 +18,7 @@ class Report(HTMLParser):
         super().__init__()
         self.tags, self.words = [], ""
         file = io.BytesIO()
-        FORMATS["report.html"].write(job, ExportOptions(), file)
+        files_of(job)["report.html"].write(job, ExportOptions(), file)
         self.feed(file.getvalue().decode())
 
     def handle_starttag(self, tag, attributes):

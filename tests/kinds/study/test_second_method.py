@@ -9,7 +9,7 @@ import sympy
 from scipy import integrate, ndimage, optimize
 
 from refugia.jobs.local import run_locally
-from refugia.kinds.study import builtin_studies
+from refugia.kinds.study.catalog import builtin_studies
 from tests.kinds.study.support import claims_of
 
 GAMMA, DELTA, EPSILON, REFUGE = 0.02, 0.5, 1.0, 0.2

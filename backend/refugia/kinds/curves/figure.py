@@ -1,64 +1,31 @@
-"""Dispersion relations, and other formulas of the linear analysis."""
+"""The curves on shared axes, with each change of sign marked."""
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 
-from refugia.figures.labels import caption, colour, dashes, legend, note, symbol
-from refugia.kinds.finished import Data
+from refugia.figures.figure import Axis, Figure, Panel, Row
+from refugia.figures.marks import Line, Mark, Points
+from refugia.figures.words import Symbol, users_label
+from refugia.kinds.finished import FinishedJob, result_of
+from refugia.kinds.options import ExportOptions
 
 _LARGEST = 1e300
-_DEEPEST = 3
-"""A dispersion curve is cut off this many times its peak below zero."""
 
 
-def _zero_line(panel: Axes) -> None:
-    low, high = panel.get_ylim()
-    if low < 0 < high:
-        panel.axhline(0, c="0.5", lw=0.5, zorder=1)
-
-
-def draw_curves(panel: Axes, result: Data) -> None:
-    """The result of a `curves` job."""
-    entries: list[tuple[str, Artist]] = []
+def curves(job: FinishedJob, options: ExportOptions) -> Figure:
+    result = result_of(job)
+    x, labels = result["x"], [curve["label"] for curve in result["curves"]]
+    alone = len(labels) == 1 and not result["y_label"]
+    marks: list[Mark] = []
     for index, curve in enumerate(result["curves"]):
-        y = np.array(curve["y"], dtype=np.float64)
+        y, zeros = np.array(curve["y"], dtype=np.float64), curve["zeros"]
         y[np.abs(y) > _LARGEST] = np.nan
-        (line,) = panel.plot(result["x"], y, c=colour(index), ls=dashes(index))
-        entries.append((caption(curve["label"]), line))
-    _zero_line(panel)
-    alone = len(entries) == 1 and not result["y_label"]
-    panel.set(xlim=(result["x"][0], result["x"][-1]), xlabel=symbol(result["x_name"]))
-    panel.set_ylabel(entries[0][0] if alone else caption(result["y_label"]))
-    if not alone:
-        legend(panel, entries)
-
-
-def draw_dispersion(panel: Axes, analysis: Data) -> None:
-    """The growth rate against the wavenumber, with the bands that grow and the modes that fit."""
-    curve = analysis["dispersion"]
-    if not curve["k"]:
-        note(panel, "There is no equilibrium with a dispersion relation.")
-        return
-    k, growth = np.array(curve["k"]), np.array(curve["growth"])
-    entries: dict[str, Artist] = {}
-    for low, high in analysis["equilibria"][analysis["selected"]]["bands"]:
-        span = (low, k[-1] if high is None else high)
-        entries["Growing band"] = panel.axvspan(*span, color=colour(2), alpha=0.15, lw=0)
-    waves = np.array(curve["frequency"]) > 0
-    # Each stretch runs on to the first point of the next, so that the curve has no gaps.
-    for label, part, style in (("Stationary", ~waves, "-"), ("Oscillating", waves, "--")):
-        if part.any():
-            shown = np.where(part | np.roll(part, 1) & (k > k[0]), growth, np.nan)
-            (entries[label],) = panel.plot(k, shown, c=colour(0), ls=style)
-    if modes := analysis["modes"] and analysis["modes"]["modes"]:
-        places = [mode["k"] for mode in modes], [mode["growth"] for mode in modes]
-        (entries["Modes of the domain"],) = panel.plot(*places, ".", c="k", ms=2.5)
-    peak = float(growth.max())
-    low = max(float(growth.min()), min(-_DEEPEST * abs(peak), 1.2 * growth[0]) or -np.inf)
-    high = max(peak, 0.0)
-    if low < high:
-        panel.set_ylim(min(low, 0) - 0.03 * (high - low), high + 0.08 * (high - low))
-    _zero_line(panel)
-    panel.set(xlim=(k[0], k[-1]), xlabel="Wavenumber $k$", ylabel=r"Growth rate, Re $\lambda$")
-    legend(panel, entries)
+        # The legend lists a label once, so a repeated one gets its curve's number.
+        name = curve["label"] + (f" ({index + 1})" if labels.count(curve["label"]) > 1 else "")
+        marks.append(Line(x, y, "series", series=index, label="" if alone else users_label(name)))
+        if zeros:
+            hints = [f"Zero of {name}"] * len(zeros)
+            marks.append(Points(zeros, [0.0] * len(zeros), "dot", series=index, hints=hints))
+    up = Axis(users_label(labels[0] if alone else result["y_label"]), zero_line=True)
+    across = Axis(Symbol(result["x_name"]), (x[0], x[-1]))
+    description = f"Curves against {result['x_name']}: {'; '.join(labels)}"
+    return Figure([Panel(across, [Row(up, marks)], description)])

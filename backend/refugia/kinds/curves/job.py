@@ -20,7 +20,7 @@ from refugia.analysis.formula_variables import (
 )
 from refugia.errors import InputError
 from refugia.figures.thumbnails import curves_thumbnail
-from refugia.kinds.contract import JobKind, Outcome, RunContext
+from refugia.kinds.contract import Outcome, RunContext
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
 from refugia.models import Model, evaluate_formula, parse_formula
 from refugia.schema import Array, Caution, Schema
@@ -90,7 +90,7 @@ def _resolve_curve(model: Model, curve: CurveFormula, x_name: str, field: str) -
     return CurveFormula(formula=curve.formula, label=label[:100], parameters=own)
 
 
-def _resolve(request: CurvesRequest, sources: Sources) -> CurvesRequest:
+def resolve(request: CurvesRequest, sources: Sources) -> CurvesRequest:
     model, x = model_of(request.model, sources), request.x
     if x.name != wavenumber_name(model):
         name = model.parameter_names[model.parameter_index(x.name, "x.name")]
@@ -158,7 +158,7 @@ def _zeros(function: Callable[[float], float], x: Array, y: Array) -> Iterator[f
             yield float(root)
 
 
-def _run(request: CurvesRequest, context: RunContext) -> Outcome[CurvesResult]:
+def run(request: CurvesRequest, context: RunContext) -> Outcome[CurvesResult]:
     evaluator = _Evaluator(request)
     x = np.linspace(request.x.min, request.x.max, request.x.n)
     curves, lines = [], []
@@ -184,10 +184,7 @@ def _run(request: CurvesRequest, context: RunContext) -> Outcome[CurvesResult]:
     return Outcome(result, curves_thumbnail(lines))
 
 
-def _estimate_seconds(request: CurvesRequest) -> float:
+def estimate_seconds(request: CurvesRequest) -> float:
     model = model_of(request.model)
     analyses = 1 if request.x.name == wavenumber_name(model) else request.x.n
     return len(request.curves) * (2e-4 * request.x.n + 1e-3 * analyses * len(model.species) ** 3)
-
-
-KIND = JobKind("curves", CurvesRequest, CurvesResult, _resolve, _run, _estimate_seconds)

@@ -1,33 +1,20 @@
-"""The Turing-space map over two parameters."""
+"""The Turing-space map: one of its layers under the bifurcation curves."""
 
 import math
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm, to_hex, to_rgb
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from refugia.figures.labels import REGIMES, colour_bar, legend, symbol
-from refugia.kinds.finished import Data
-from refugia.kinds.simulation.figure import field_colours
+from refugia.figures.figure import Axis, Figure, Panel, Row
+from refugia.figures.marks import ColourScale, Image, Line, Mark, Points, Regions
+from refugia.figures.styles import AREAS
+from refugia.figures.words import Symbol
+from refugia.kinds.finished import Data, FinishedJob, result_of
+from refugia.kinds.options import ExportOptions
 from refugia.schema import Array
 
 _MOST_CELLS = 700
-_CURVES: dict[str, tuple[str, Any]] = {
-    "turing": ("Turing curve", "-"),
-    "hopf": ("Hopf curve", "--"),
-    "wave": ("Wave curve", "-."),
-    "fold": ("Fold", ":"),
-    "existence": ("Limit of coexistence", (0, (5, 1.5, 1, 1.5, 1, 1.5))),
-}
-
-
-def _edges(centres: Array, log: bool) -> Array:
-    inner = np.sqrt(centres[1:] * centres[:-1]) if log else (centres[1:] + centres[:-1]) / 2
-    return np.concatenate([centres[:1], inner, centres[-1:]])
 
 
 def _thinned(values: list[Any]) -> list[Any]:
@@ -35,81 +22,69 @@ def _thinned(values: list[Any]) -> list[Any]:
     return [*values[:-1:step], values[-1]]
 
 
-def _growth_colours(values: Array) -> dict[str, Any]:
-    """White is zero. Each side has its own scale, as decay is often far faster than growth."""
-    known = values[np.isfinite(values)]
-    low, high = float(known.min(initial=0)), float(known.max(initial=0))
-    norm = TwoSlopeNorm(0, low or -high or -1, high or -low or 1)
-    return {"cmap": field_colours("RdBu_r"), "norm": norm}
+def _cells(rows: list[list[Any]]) -> Array:
+    return np.array([_thinned(row) for row in _thinned(rows)], dtype=np.float64)
 
 
-def _draw_layer(
-    panel: Axes, result: Data, layer: str, colormap: str, opacity: float
-) -> dict[str, Artist]:
-    x, y = (_edges(np.array(_thinned(result[axis])), result[f"{axis}_log"]) for axis in "xy")
-    rows = [_thinned(row) for row in _thinned(result["regimes" if layer == "regime" else layer])]
-    if layer == "regime":
-        codes = {name: index for index, name in enumerate(REGIMES)}
-        shades = {
-            name: to_hex(tuple(1 - opacity * (1 - np.array(to_rgb(shade)))))
-            for name, (_, shade) in REGIMES.items()
-        }
-        panel.pcolormesh(
-            x,
-            y,
-            [[codes[name] for name in row] for row in rows],
-            cmap=ListedColormap(list(shades.values())),
-            norm=Normalize(-0.5, len(codes) - 0.5),
-            rasterized=True,
-        )
-        return {
-            REGIMES[name][0]: Patch(facecolor=shades[name], edgecolor="0.4", linewidth=0.4)
-            for name in REGIMES
-            if name in result["fractions"]
-        }
-    values = np.array(rows, dtype=np.float64)
+def regimes(result: Data, faint: bool = False) -> Regions:
+    present = [regime for regime in AREAS if regime in result["fractions"]]
+    codes = {regime: index for index, regime in enumerate(present)}
+    cells = _cells([[codes[regime] for regime in row] for row in result["regimes"]])
+    details = {"coexistence states": _cells(result["equilibrium_count"])}
+    return Regions(_thinned(result["x"]), _thinned(result["y"]), cells, present, faint, details)
+
+
+def _growth_scale(known: Array) -> ColourScale:
+    """Each side has its own scale, as decay is often far faster than growth."""
+    least, most = float(known.min(initial=0)), float(known.max(initial=0))
+    low, high = least or -most or -1, most or -least or 1
+    rounded = {*MaxNLocator(3).tick_values(low, 0), *MaxNLocator(3).tick_values(0, high)}
+    ticks = sorted(float(tick) for tick in rounded if low <= tick <= high)
+    return ColourScale("RdBu_r", (low, high), "Largest growth rate", "diverging", ticks)
+
+
+def _wavelength_scale(known: Array, colormap: str) -> ColourScale:
+    if not known.size:
+        return ColourScale(colormap, (0, 1))
+    low, high = float(known.min()), float(known.max())
+    if not high > 20 * low > 0:
+        return ColourScale(colormap, (low, high) if low < high else (0, 2 * high), "Wavelength")
+    powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
+    return ColourScale(colormap, (low, high), "Wavelength", "log", [10.0**it for it in powers])
+
+
+def _layer(result: Data, options: ExportOptions) -> Image:
+    values = _cells(result[options.layer])
     known = values[np.isfinite(values)]
-    if layer == "growth":
-        mesh = panel.pcolormesh(x, y, values, rasterized=True, **_growth_colours(values))
-        low, high = mesh.get_clim()
-        ticks = {*MaxNLocator(3).tick_values(low, 0), *MaxNLocator(3).tick_values(0, high)}
-        colour_bar(panel, mesh, "Largest growth rate", ticks=sorted(ticks))
+    if options.layer == "growth":
+        scale, gaps = _growth_scale(known), "No value"
+    elif options.layer == "wavelength":
+        scale, gaps = _wavelength_scale(known, options.colormap), "No pattern"
     else:
-        wide = known.size and known.max() > 20 * known.min() > 0
-        norm = LogNorm() if wide else Normalize()
-        cmap = field_colours(colormap)
-        mesh = panel.pcolormesh(x, y, values, cmap=cmap, norm=norm, rasterized=True)
-        if known.size:
-            colour_bar(panel, mesh, "Wavelength")
-    if known.size == values.size:
-        return {}
-    missing = "No value" if layer == "growth" else "No pattern"
-    shade = to_hex(tuple(mesh.get_cmap().get_bad()))
-    return {missing: Patch(facecolor=shade, edgecolor="0.4", linewidth=0.4)}
-
-
-def paint_map(
-    panel: Axes, result: Data, layer: str = "regime", colormap: str = "viridis", opacity: float = 1
-) -> dict[str, Artist]:
-    """Draw a map, and return the entries of its legend."""
-    entries = _draw_layer(panel, result, layer, colormap, opacity)
-    for kind, (label, style) in _CURVES.items():
-        for curve in result["curves"]:
-            if curve["kind"] == kind:
-                (entries[label],) = panel.plot(curve["x"], curve["y"], c="k", ls=style, lw=0.9)
-    for point in result["points"]:
-        (entries["Turing–Hopf point"],) = panel.plot(point["x"], point["y"], "o", c="k", mfc="w")
-    for axis in "xy":
-        panel.set(
-            **{
-                f"{axis}scale": "log" if result[f"{axis}_log"] else "linear",
-                f"{axis}lim": (result[axis][0], result[axis][-1]),
-                f"{axis}label": symbol(result[f"{axis}_name"]),
-            }
+        most = int(known.max(initial=1))
+        counts = list(range(most + 1))
+        scale, gaps = (
+            ColourScale(options.colormap, (0, most), "Coexistence states", ticks=counts),
+            "",
         )
-    return entries
+    x, y = _thinned(result["x"]), _thinned(result["y"])
+    return Image(x, y, values, scale, gaps if known.size < values.size else "")
 
 
-def draw_map(panel: Axes, result: Data, layer: str = "regime", colormap: str = "viridis") -> None:
-    """The regimes, the growth rate or the wavelength, under the bifurcation curves."""
-    legend(panel, paint_map(panel, result, layer, colormap))
+def boundaries(result: Data) -> list[Mark]:
+    """The curves between the regimes, and the points where they cross."""
+    marks: list[Mark] = [Line(it["x"], it["y"], f"{it['kind']}-curve") for it in result["curves"]]
+    return marks + [Points([it["x"]], [it["y"]], "turing-hopf-point") for it in result["points"]]
+
+
+def axis_of(result: Data, name: str) -> Axis:
+    values = result[name]
+    return Axis(Symbol(result[f"{name}_name"]), (values[0], values[-1]), result[f"{name}_log"])
+
+
+def regime_map(job: FinishedJob, options: ExportOptions) -> Figure:
+    result = result_of(job)
+    cells = regimes(result) if options.layer == "regime" else _layer(result, options)
+    row = Row(axis_of(result, "y"), [cells, *boundaries(result)])
+    description = f"Map over {result['x_name']} and {result['y_name']}. {result['summary']}"
+    return Figure([Panel(axis_of(result, "x"), [row], description)], aspect=0.9)

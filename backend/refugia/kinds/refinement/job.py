@@ -7,9 +7,9 @@ import numpy as np
 
 from refugia.errors import ComputationError
 from refugia.figures.thumbnails import tiles_thumbnail
-from refugia.kinds.contract import Child, ChildOutcome, JobKind, Outcome, RunContext
+from refugia.kinds.contract import Child, ChildOutcome, Outcome, RunContext
 from refugia.kinds.request import ModelRequest, Sources, model_of
-from refugia.kinds.simulation.job import KIND as SIMULATION
+from refugia.kinds.simulation import job as simulation
 from refugia.kinds.simulation.job import SimulationRequest, refined_request
 from refugia.schema import Caution, Schema
 from refugia.simulation.planning import cost
@@ -56,14 +56,14 @@ def _simulation(request: RefinementRequest) -> SimulationRequest:
     return SimulationRequest.model_construct(request.model_fields_set, **fields)
 
 
-def _resolve(request: RefinementRequest, sources: Sources) -> RefinementRequest:
-    resolved = SIMULATION.resolve(_simulation(request), sources)
+def resolve(request: RefinementRequest, sources: Sources) -> RefinementRequest:
+    resolved = simulation.resolve(_simulation(request), sources)
     nx, ny = (2 * n if n and n > 1 else 1 for n in (resolved.grid.nx, resolved.grid.ny))
     cost.check_grid(nx, ny, len(model_of(resolved.model).species), sources.limits)
     return request.model_copy(update={**dict(resolved), "kind": request.kind})
 
 
-def _children(request: RefinementRequest) -> list[Child]:
+def children(request: RefinementRequest) -> list[Child]:
     original = _simulation(request)
     return [
         Child("original", "Original lattice", original.model_dump(mode="json")),
@@ -137,9 +137,9 @@ def _summary(checks: list[RefinementCheck]) -> str:
     return f"With half the cell, all of these hold: {', '.join(c.quantity for c in checks)}."
 
 
-def _run(request: RefinementRequest, context: RunContext) -> Outcome[RefinementResult]:
-    children = context.children()
-    original, refined = children["original"], children["refined"]
+def run(request: RefinementRequest, context: RunContext) -> Outcome[RefinementResult]:
+    ended = context.children()
+    original, refined = ended["original"], ended["refined"]
     runs = [_result_of(original), _result_of(refined)]
     checks = _checks(runs, noisy=request.noise is not None)
     result = RefinementResult(
@@ -152,8 +152,3 @@ def _run(request: RefinementRequest, context: RunContext) -> Outcome[RefinementR
     )
     picture = tiles_thumbnail([original.thumbnail, refined.thumbnail])
     return Outcome(result, picture, runs[1]["pattern"]["kind"])
-
-
-KIND = JobKind(
-    "refinement", RefinementRequest, RefinementResult, _resolve, _run, lambda _: 0.1, _children
-)

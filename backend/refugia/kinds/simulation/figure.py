@@ -1,79 +1,27 @@
-"""A simulation's fields, profiles and history."""
+"""A simulation's fields, profiles, history and spectrum."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap
-from matplotlib.image import AxesImage
-from numpy.typing import NDArray
 
-from refugia.figures.labels import colour, colour_bar, dashes, legend, symbol
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import Data, cell_centres, habitat_of, is_plane, result_of
-from refugia.kinds.options import chosen_frames, chosen_species
+from refugia.errors import LimitError
+from refugia.figures.figure import Axis, Figure, Panel, Row, padded
+from refugia.figures.marks import Band, ColourScale, Image, Line, Mark, Points, Rule, Span
+from refugia.figures.styles import MARKERS
+from refugia.figures.words import Symbol, setting
+from refugia.kinds.finished import Data, FinishedJob, result_of
+from refugia.kinds.frames import cell_centres, is_plane
+from refugia.kinds.options import ExportOptions, chosen_frames, chosen_species
+from refugia.kinds.simulation.pictures import colour_range_of, picture_of, shrunk, space_time
 
-Span = tuple[float, float]
-Picture = NDArray[np.floating[Any]]
-
-_OUTSIDE = "#c8c8c8"
-_MOST_CELLS = 1024
+_MOST_PANELS = 24
+_MOST_PLACES = 8192
 _MOST_TIMES = 500
 _FEWEST_TIMES = 6
 """With fewer frames than this, a line is drawn as profiles and not as a space-time picture."""
-
-
-def spread(count: int, most: int) -> list[int]:
-    """Up to `most` evenly spread positions, with the first and the last."""
-    return [int(it) for it in np.linspace(0, count - 1, min(count, most)).round()]
-
-
-def _shrunk(values: Picture, most: int) -> Picture:
-    """Averages over blocks, as skipping cells would draw patterns that are not there."""
-    for axis, count in enumerate(values.shape):
-        if count > most:
-            edges = np.linspace(0, count, most + 1).round().astype(np.intp)
-            sizes = np.expand_dims(np.diff(edges), 1 - axis)
-            values = np.add.reduceat(values, edges[:-1], axis) / sizes
-    return values
-
-
-def picture_of(job: FinishedJob, name: str, frame: int, most: int = _MOST_CELLS) -> Picture:
-    """One species as `[y, x]`, with NaN outside the habitat."""
-    result = result_of(job)
-    values, habitat = job.frames[frame][result["species"].index(name)], habitat_of(result)
-    return _shrunk(values if habitat is None else np.where(habitat, values, np.nan), most)
-
-
-def colour_range_of(result: Data, name: str, pictures: Iterable[Picture] = ()) -> Span:
-    """The final field's range, on which a flat field looks flat, widened to hold these too."""
-    low, high = result["pattern"]["colour_ranges"][result["species"].index(name)]
-    for values in pictures:
-        if (inside := values[np.isfinite(values)]).size:
-            low, high = min(low, float(inside.min())), max(high, float(inside.max()))
-    return (low, high) if low < high else (low, low + (abs(low) or 1.0))
-
-
-def field_colours(colormap: str) -> Colormap:
-    # On a grey scale, grey would pass for a density.
-    outside = "#e8d9b5" if colormap in ("grey", "gray") else _OUTSIDE
-    return colormaps[colormap].with_extremes(bad=outside)
-
-
-def time_label(time: float) -> str:
-    return f"$t$ = {time:.6g}"
-
-
-def _bar(panel: Axes, image: ScalarMappable, values: Picture, name: str) -> None:
-    """Its ends are pointed where the field goes past them."""
-    low, high = image.get_clim()
-    slack = 1e-6 * (high - low)
-    below, above = (values < low - slack).any(), (values > high + slack).any()
-    extend = "both" if below and above else "min" if below else "max" if above else "neither"
-    colour_bar(panel, image, symbol(name), extend=extend)
+_SHOWN_VARIANCE = 0.995
 
 
 def box_aspect(result: Data) -> float:
@@ -82,112 +30,144 @@ def box_aspect(result: Data) -> float:
     return float(np.clip(grid["ny"] / grid["nx"], 0.1, 4)) if is_plane(result) else 0.8
 
 
+def _extent(result: Data, axis: str) -> Span:
+    return 0.0, float(result["grid"][f"n{axis}"] * result["grid"]["dx"])
+
+
 def _line_axis(result: Data) -> str:
     return "y" if result["grid"]["ny"] > 1 else "x"
 
 
-def _length(result: Data, axis: str) -> float:
-    return float(result["grid"][f"n{axis}"] * result["grid"]["dx"])
-
-
-def has_space_time(job: FinishedJob) -> bool:
-    return not is_plane(result_of(job)) and len(job.frames) >= _FEWEST_TIMES
-
-
-def _draw_space_time(
-    panel: Axes, job: FinishedJob, name: str, colormap: str, colour_range: Span | None
-) -> None:
-    result, shown = result_of(job), spread(len(job.frames), _MOST_TIMES)
-    values = np.array([picture_of(job, name, index).ravel() for index in shown])
-    times, axis = np.array(job.times)[shown], _line_axis(result)
-    low, high = colour_range or colour_range_of(result, name, [values])
-    mesh = panel.pcolormesh(
-        np.linspace(0, _length(result, axis), values.shape[1] + 1),
-        np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]]),
-        values,
-        cmap=field_colours(colormap),
-        vmin=low,
-        vmax=high,
-        rasterized=True,
+def plane(job: FinishedJob, name: str, frame: int, colormap: str, span: Span) -> Panel:
+    result, time = result_of(job), job.times[frame]
+    across, up = _extent(result, "x"), _extent(result, "y")
+    scale = ColourScale(colormap, span, Symbol(name))
+    return Panel(
+        Axis(Symbol("x"), across),
+        [Row(Axis(Symbol("y"), up), [Image.over(across, up, picture_of(job, name, frame), scale)])],
+        f"Density of {name} at t = {time:.6g}",
+        title=setting("t", time),
+        aspect=box_aspect(result),
     )
-    panel.set(xlabel=f"${axis}$", ylabel="$t$")
-    _bar(panel, mesh, values, name)
 
 
-def draw_profiles(panel: Axes, job: FinishedJob, name: str, frames: Sequence[int]) -> None:
-    """One species along a line, at some times."""
-    result, entries = result_of(job), []
-    axis = _line_axis(result)
-    pictures = [picture_of(job, name, index, 8 * _MOST_CELLS) for index in frames]
-    places = _shrunk(cell_centres(result, axis)[np.newaxis], 8 * _MOST_CELLS).ravel()
-    for order, (index, values) in enumerate(zip(frames, pictures, strict=True)):
-        marker = "o" if places.size == 1 else ""
-        (line,) = panel.plot(
-            places, values.ravel(), c=colour(order), ls=dashes(order), marker=marker
-        )
-        entries.append((time_label(job.times[index]), line))
-    low, high = colour_range_of(result, name, pictures)
-    margin = 0.05 * (high - low)
-    panel.set(xlim=(0, _length(result, axis)), ylim=(low - margin, high + margin))
-    panel.set(xlabel=f"${axis}$", ylabel=symbol(name))
-    if len(entries) > 1:
-        legend(panel, list(entries))
-    else:
-        panel.set_title(entries[0][0])
-
-
-def draw_plane(
-    panel: Axes, job: FinishedJob, name: str, frame: int, colormap: str, colour_range: Span | None
-) -> AxesImage:
-    result, values = result_of(job), picture_of(job, name, frame)
-    low, high = colour_range or colour_range_of(result, name, [values])
-    image = panel.imshow(
-        values,
-        cmap=field_colours(colormap),
-        vmin=low,
-        vmax=high,
-        origin="lower",
-        extent=(0, _length(result, "x"), 0, _length(result, "y")),
-        aspect="auto",
-        interpolation="none",
-    )
-    panel.set_box_aspect(box_aspect(result))
-    panel.set(xlabel="$x$", ylabel="$y$", title=time_label(job.times[frame]))
-    panel.locator_params(nbins=5)
-    _bar(panel, image, values, name)
-    return image
-
-
-def draw_field(
-    panel: Axes,
-    job: FinishedJob,
-    species: str | None = None,
-    frame: int = -1,
-    colormap: str = "viridis",
-    colour_range: Span | None = None,
-) -> None:
-    """One species: a frame of a plane, or a line against time."""
+def _space_time(job: FinishedJob, name: str, options: ExportOptions) -> Panel:
     result = result_of(job)
-    name = chosen_species([species] if species else None, result["species"])[0]
-    (index,) = chosen_frames([frame], len(job.frames))
-    if is_plane(result):
-        draw_plane(panel, job, name, index, colormap, colour_range)
-    elif has_space_time(job):
-        _draw_space_time(panel, job, name, colormap, colour_range)
-    else:
-        draw_profiles(panel, job, name, [index])
+    (times, values), axis = space_time(job, name, _MOST_TIMES), _line_axis(result)
+    span = options.colour_range or colour_range_of(result, name, [values])
+    scale = ColourScale(options.colormap, span, Symbol(name))
+    extent, duration = _extent(result, axis), (times[0], times[-1])
+    image = replace(Image.over(extent, duration, values, scale), y=times)
+    row = Row(Axis(Symbol("t"), duration), [image])
+    return Panel(Axis(Symbol(axis), extent), [row], f"Density of {name} along the line, over time")
 
 
-def draw_history(panel: Axes, result: Data, species: Sequence[str] | None = None) -> None:
+def _profiles(job: FinishedJob, name: str, frames: Sequence[int]) -> Panel:
+    result = result_of(job)
+    axis, several = _line_axis(result), len(frames) > 1
+    places = shrunk(cell_centres(result, axis)[np.newaxis], _MOST_PLACES).ravel()
+    pictures = [picture_of(job, name, index, _MOST_PLACES).ravel() for index in frames]
+    times = [setting("t", job.times[index]) for index in frames]
+    mark, meaning = (Line, "series") if places.size > 1 else (Points, "dot")
+    marks: list[Mark] = [
+        mark(places, values, meaning, series=order, label=times[order] if several else "")
+        for order, values in enumerate(pictures)
+    ]
+    return Panel(
+        Axis(Symbol(axis), _extent(result, axis)),
+        [Row(Axis(Symbol(name), padded(*colour_range_of(result, name, pictures))), marks)],
+        f"Density of {name} along the line",
+        title="" if several else times[0],
+    )
+
+
+def _species_panels(job: FinishedJob, name: str, options: ExportOptions) -> list[Panel]:
+    result, frames = result_of(job), chosen_frames(options.frame or [-1], len(job.frames))
+    if not is_plane(result):
+        film = [_space_time(job, name, options)] if len(job.frames) >= _FEWEST_TIMES else []
+        return [*film, _profiles(job, name, frames)]
+    pictures = (picture_of(job, name, index) for index in frames)
+    span = options.colour_range or colour_range_of(result, name, pictures)
+    return [plane(job, name, index, options.colormap, span) for index in frames]
+
+
+def _class_caption(job: FinishedJob, name: str, options: ExportOptions) -> str:
+    """The class is of the first species at the end, and means little without room for a pattern."""
+    result, count = result_of(job), len(job.frames)
+    cramped = any(caution["code"] == "small-domain" for caution in result["warnings"])
+    at_end = chosen_frames(options.frame or [-1], count) == [count - 1]
+    classified = at_end and name == result["species"][0] and not cramped
+    return MARKERS[result["pattern"]["kind"]].label if classified else ""
+
+
+def fields(job: FinishedJob, options: ExportOptions) -> Figure:
+    """Frames of a plane, or a line against time with its profiles."""
+    result = result_of(job)
+    names = chosen_species(options.species, result["species"])
+    frames = chosen_frames(options.frame or [-1], len(job.frames))
+    if is_plane(result) and len(names) * len(frames) > _MOST_PANELS:
+        message = f"A figure has at most {_MOST_PANELS} panels. Choose fewer frames or species."
+        raise LimitError(message, "frame")
+    panels = [
+        replace(panel, caption=_class_caption(job, name, options))
+        for name in names
+        for panel in _species_panels(job, name, options)
+    ]
+    if not is_plane(result):
+        return Figure(panels, 2, 0.7)
+    return Figure(panels, _columns(len(frames) if frames[1:] else len(panels)), box_aspect(result))
+
+
+def _columns(count: int) -> int:
+    return 2 if count == 4 else min(count, 3)
+
+
+def history(job: FinishedJob, options: ExportOptions) -> Figure:
     """Each species' mean over the habitat, inside a band from its least to its greatest."""
-    history, entries = result["history"], {}
-    for name in chosen_species(species, result["species"]):
-        index = result["species"].index(name)
-        band = (history["times"], history["min"][name], history["max"][name])
-        panel.fill_between(*band, color=colour(index), alpha=0.2, linewidth=0)
-        (entries[symbol(name)],) = panel.plot(
-            history["times"], history["mean"][name], c=colour(index), ls=dashes(index)
-        )
-    panel.margins(x=0)
-    panel.set(xlabel="$t$", ylabel="Mean density and range")
-    legend(panel, entries)
+    result = result_of(job)
+    times, rows = result["history"]["times"], []
+    for name in chosen_species(options.species, result["species"]):
+        mean, least, most = (result["history"][it][name] for it in ("mean", "min", "max"))
+        series, details = result["species"].index(name), {"least": least, "most": most}
+        marks: list[Mark] = [
+            Band(times, least, "range", series=series, top=most),
+            Line(times, mean, "solid", series=series, hint="Mean", details=details),
+        ]
+        span = colour_range_of(result, name, [np.array([least, most])])
+        rows.append(Row(Axis(Symbol(name), padded(*span)), marks))
+    time = Axis(("Time ", Symbol("t")), (times[0], times[-1]))
+    description = "Mean and range of each species over time"
+    return Figure([Panel(time, rows, description, title="Mean and range")])
+
+
+def spectrum(job: FinishedJob, options: ExportOptions) -> Figure:
+    """How the final pattern's variance is shared among wavenumbers."""
+    pattern = result_of(job)["pattern"]
+    if not pattern["spectrum"]:
+        return Figure([Panel(message="A uniform field has no spectrum.")])
+    k, power = np.array(pattern["spectrum"]["k"]), np.array(pattern["spectrum"]["power"])
+    lengths = {"measured": pattern["wavelength"], "predicted": pattern["predicted_wavelength"]}
+    marked = {meaning: 2 * math.pi / length for meaning, length in lengths.items() if length}
+    with np.errstate(divide="ignore"):
+        marks: list[Mark] = [
+            Band(k, 0 * power, "range", top=power),
+            Line(k, power, "solid", details={"wavelength": 2 * math.pi / k}),
+            *(Rule([at], [], meaning) for meaning, at in marked.items()),
+        ]
+    # Far enough to hold nearly all the variance, and the marked wavenumbers.
+    last = min(int(np.searchsorted(np.cumsum(power), _SHOWN_VARIANCE)), k.size - 1)
+    right = max([float(k[last]), *(1.5 * at for at in marked.values())])
+    share = Axis("Share of the variance", (0, 1.08 * float(power.max())))
+    wavenumber = Axis(("Wavenumber ", Symbol("k")), (0, right))
+    description = "Radial power spectrum of the final pattern"
+    return Figure([Panel(wavenumber, [Row(share, marks)], description)])
+
+
+def overview(job: FinishedJob, options: ExportOptions) -> Figure:
+    """The fields. A flat one's story is in time, so it comes with its history."""
+    result, figure = result_of(job), fields(job, options)
+    flat = is_plane(result) and result["pattern"]["kind"] in ("uniform", "oscillating")
+    if not flat or len(chosen_frames(options.frame or [-1], len(job.frames))) > 1:
+        return figure
+    panels = [*figure.panels, *history(job, options).panels]
+    return replace(figure, panels=panels, columns=_columns(len(panels)))

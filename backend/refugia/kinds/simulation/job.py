@@ -1,23 +1,23 @@
 """The `simulation` job: run a model on a lattice, and say what formed and whether to believe it."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from refugia.analysis import Regime
+from refugia.analysis import Equilibrium, Regime, analyze
 from refugia.errors import InputError
-from refugia.figures.thumbnails import colour_thumbnail, field_colours
-from refugia.kinds.contract import JobKind, Outcome, RunContext
+from refugia.figures.thumbnails import field_thumbnail
+from refugia.kinds.contract import Outcome, RunContext
+from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
 from refugia.models import Model
 from refugia.patterns import Motion, Pattern, describe_pattern, find_artefacts
-from refugia.schema import Array, Caution, Schema
+from refugia.schema import Caution, Schema
 from refugia.simulation.planning import cost
 from refugia.simulation.planning.refinement import refined_options
 from refugia.simulation.planning.resolve import resolve_options
 from refugia.simulation.planning.setup import set_up
-from refugia.simulation.problem.lattice import Lattice, Mask
+from refugia.simulation.problem.lattice import Mask
 from refugia.simulation.problem.options import EndOfJob, Grid, InitialArray, SimulationOptions
 from refugia.simulation.run import simulate
 from refugia.simulation.watching.report import History, SolverReport
@@ -84,26 +84,21 @@ def _continuing(request: SimulationRequest, model: Model, sources: Sources) -> S
     )
 
 
-def _resolve(request: SimulationRequest, sources: Sources) -> SimulationRequest:
+def resolve(request: SimulationRequest, sources: Sources) -> SimulationRequest:
     model = model_of(request.model, sources)
     return pinned(
         resolve_options(model, _continuing(request, model, sources), sources.limits), model
     )
 
 
-def _thumbnail(values: NDArray[Any], pattern: Pattern, lattice: Lattice) -> bytes:
-    colours = field_colours(values, pattern.colour_ranges[0], lattice.mask)
-    return colour_thumbnail(colours, keep_aspect=lattice.dimensions == 2)
-
-
-def _run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationResult]:
+def run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationResult]:
     setup = set_up(model_of(request.model), request)
-    run = simulate(setup, request, context)
+    ran = simulate(setup, request, context)
     problem, lattice = setup.problem, setup.problem.lattice
     linear = setup.equilibrium if problem.landscape.is_constant else None
     pattern = describe_pattern(
-        run.final,
-        Motion(run.probe_times, run.probes),
+        ran.final,
+        Motion(ran.probe_times, ran.probes),
         dx=lattice.dx,
         mask=lattice.mask,
         periodic=problem.edges.periodic,
@@ -111,41 +106,42 @@ def _run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationR
         predicted_wavelength=linear.wavelength if linear else None,
         noise_driven=request.noise is not None,
         forced=problem.landscape.varies_in_time,
-        earlier=run.earlier,
+        earlier=ran.earlier,
         response_time=setup.outlook.response,
     )
     expected = linear if setup.follows_analysis and request.noise is None else None
     artefacts = find_artefacts(
         pattern,
-        run.final,
+        ran.final,
         dx=lattice.dx,
         mask=lattice.mask,
         regime=expected.regime if expected else None,
         growth_max=expected.growth_max if expected else None,
-        t_end=run.times[-1],
+        t_end=ran.times[-1],
         shaped_from_outside=setup.shaped_from_outside,
     )
     result = SimulationResult(
         species=list(problem.model.species),
-        times=run.times,
+        times=ran.times,
         grid=request.grid,
         mask=None if lattice.mask is None else _mask_rows(lattice.mask),
         equilibrium=setup.equilibrium.state if setup.equilibrium else None,
         regime=linear.regime if linear else None,
-        steady=run.steady,
+        steady=ran.steady,
         pattern=pattern,
-        warnings=[*run.warnings, *artefacts],
-        solver=run.solver,
-        history=run.history,
+        warnings=[*ran.warnings, *artefacts],
+        solver=ran.solver,
+        history=ran.history,
     )
-    return Outcome(result, _thumbnail(run.final[0], pattern, lattice), pattern.kind)
+    picture = field_thumbnail(ran.final[0], pattern.colour_ranges[0], lattice.mask)
+    return Outcome(result, picture, pattern.kind)
 
 
 def _mask_rows(mask: Mask) -> list[str]:
     return [row.tobytes().decode() for row in mask.astype(np.uint8) + np.uint8(ord("0"))]
 
 
-def _estimate_seconds(request: SimulationRequest) -> float:
+def estimate_seconds(request: SimulationRequest) -> float:
     return cost.estimate_seconds(request, len(model_of(request.model).species))
 
 
@@ -154,10 +150,11 @@ def refined_request(resolved: SimulationRequest) -> SimulationRequest:
     return refined_options(model_of(resolved.model), resolved)
 
 
-def coordinates_of(resolved: SimulationRequest) -> tuple[Array, Array, Mask | None]:
-    """The centres of the cells in x and in y, and the `[y, x]` mask if there is one."""
-    lattice = Lattice.of(resolved.grid, resolved.mask)
-    return lattice.x, lattice.y, lattice.mask
-
-
-KIND = JobKind("simulation", SimulationRequest, SimulationResult, _resolve, _run, _estimate_seconds)
+def equilibrium(job: FinishedJob, model: Model) -> Equilibrium | None:
+    """The one that the run is compared with, if no parameter varies."""
+    result, values = result_of(job), job.request["parameters"]
+    if result["regime"] is None or not all(isinstance(it, int | float) for it in values.values()):
+        return None
+    state = result["equilibrium"]
+    found = analyze(model, values, near=state).equilibria
+    return min(found, key=lambda it: sum(abs(it.state[name] - state[name]) for name in state))

@@ -1,9 +1,12 @@
-"""The sentences that say how simulations were run."""
+"""The sentences that say how a simulation was run, and what it found."""
 
 from collections.abc import Iterator, Sequence
 
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import Data, number, result_of
+from refugia.kinds.finished import Data, FinishedJob, result_of
+from refugia.kinds.wording import (
+    joined,
+    number,
+)
 
 _SCHEMES = {
     "spectral": "Krogstad's fourth-order exponential Runge–Kutta method in the lattice's "
@@ -12,18 +15,13 @@ _SCHEMES = {
     "euler": "the forward Euler method",
 }
 _CLASSES = {"spots-stripes": "spots and stripes", "holes-stripes": "holes and stripes"}
-_MOST_CHILDREN_READ = 100
-
-
-def joined(items: Sequence[str], word: str = "and") -> str:
-    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def class_name(pattern_kind: str) -> str:
     return _CLASSES.get(pattern_kind, pattern_kind)
 
 
-def _lattice(request: Data) -> str:
+def lattice_words(request: Data) -> str:
     nx, ny, dx = (request["grid"][name] for name in ("nx", "ny", "dx"))
     if nx > 1 and ny > 1:
         size = f"a domain of {nx * dx:.10g} × {ny * dx:.10g}"
@@ -58,7 +56,7 @@ def _boundaries(request: Data) -> str:
     return f"Boundaries were {'; '.join(parts)}."
 
 
-def _space(request: Data, lattice: str) -> Iterator[str]:
+def space_words(request: Data, lattice: str) -> Iterator[str]:
     yield f"Space was discretised by second-order finite differences on {lattice}."
     if isinstance(request["mask"], str):
         yield f"The habitat was the cells in which {request['mask']} is true or positive."
@@ -74,7 +72,7 @@ def _seed(part: Data, seeds: Sequence[int] | None) -> str:
     return f"seed {seeds[0] if seeds else part['seed']}"
 
 
-def _start(request: Data, equilibrium: Data | None = None) -> str:
+def start_words(request: Data, equilibrium: Data | None = None) -> str:
     start = request["initial"]
     if start["type"] == "array":
         earlier = "the final state of an earlier run" if start["source_job"] else "a given field"
@@ -97,7 +95,7 @@ def _start(request: Data, equilibrium: Data | None = None) -> str:
     return f"The initial state was {base}."
 
 
-def _noise(request: Data) -> Iterator[str]:
+def noise_words(request: Data) -> Iterator[str]:
     if not (noise := request["noise"]):
         return
     strength, memory = noise["strength"], noise["correlation_time"]
@@ -117,7 +115,7 @@ def _noise(request: Data) -> Iterator[str]:
     )
 
 
-def _scheme(request: Data) -> str:
+def scheme_words(request: Data) -> str:
     solver = request["solver"]
     if solver["method"] != "euler":
         control = f"adaptive steps at a tolerance of {number(solver['tolerance'])}"
@@ -126,16 +124,16 @@ def _scheme(request: Data) -> str:
     return f"{scheme}, with a step of {number(solver['dt'])}"
 
 
-def describe_simulation(job: FinishedJob) -> Iterator[str]:
+def methods(job: FinishedJob) -> Iterator[str]:
     request, result = job.request, result_of(job)
-    yield from _space(request, _lattice(request))
-    yield _start(request, result["equilibrium"])
-    yield from _noise(request)
+    yield from space_words(request, lattice_words(request))
+    yield start_words(request, result["equilibrium"])
+    yield from noise_words(request)
     end = f"t = {result['times'][-1]:.10g}"
     if result["steady"]:
         end = f"a steady state, reached at {end},"
     yield (
-        f"The system was integrated to {end} by {_scheme(request)} "
+        f"The system was integrated to {end} by {scheme_words(request)} "
         f"({result['solver']['steps']:,} steps)."
     )
     pattern = result["pattern"]
@@ -147,53 +145,14 @@ def describe_simulation(job: FinishedJob) -> Iterator[str]:
     )
 
 
-def describe_refinement(job: FinishedJob) -> Iterator[str]:
-    yield from describe_simulation(job.children["original"])
-    refined = job.children["refined"].request
-    yield (
-        f"To check convergence, the run was repeated from the same start on {_lattice(refined)}, "
-        f"by {_scheme(refined)}."
-    )
-    checks = result_of(job)["checks"]
-    for holds, verb in ((True, "agreed"), (False, "differed")):
-        found = [
-            check["quantity"]
-            + ("" if check["change"] is None else f" (a change of {100 * check['change']:.2g}%)")
-            for check in checks
-            if check["holds"] == holds
-        ]
-        if found:
-            yield f"The two runs {verb} in {joined(found)}."
-
-
-def describe_sweep(job: FinishedJob) -> Iterator[str]:
-    """What the request leaves open was chosen for each point, so it is read from the children."""
+def summary(job: FinishedJob) -> str:
     request, result = job.request, result_of(job)
-    points = result["points"]
-    axes = [f"{len(result[it])} values of {result[f'{it}_name']}" for it in "xy" if result[it]]
-    design = f", over {joined(axes)}" if axes else ""
-    done = [point["key"] for point in points if point["status"] == "succeeded"]
-    failed = (
-        f", of which {len(points) - len(done)} gave no result" if len(done) < len(points) else ""
+    pattern, grid, solver = result["pattern"], result["grid"], result["solver"]
+    wavelength = f", wavelength {pattern['wavelength']:.4g}" if pattern["wavelength"] else ""
+    seed = request["initial"].get("seed") if request["initial"].get("amplitude") else None
+    return (
+        f"At t = {result['times'][-1]:g}{' (steady)' if result['steady'] else ''}: "
+        f"{class_name(pattern['kind'])}{wavelength}. {grid['nx']} × {grid['ny']} cells of side "
+        f"{grid['dx']:g}, {solver['steps']:,} {solver['method']} steps"
+        f"{'' if seed is None else f', seed {seed}'}."
     )
-    yield f"We ran {len(points)} simulations{design}{failed}."
-    # Reading a child is costly, so a large sweep is described only by what all its points share.
-    known = 0 < len(done) <= _MOST_CHILDREN_READ
-    chosen = [
-        (_lattice(it), number(it["t_end"]), _scheme(it))
-        for it in (job.children[key].request for key in (done if known else ()))
-    ]
-    lattices, ends, schemes = (list(dict.fromkeys(it[part] for it in chosen)) for part in range(3))
-    if not known:
-        lattices = [_lattice(request)] if all(request["grid"].values()) else []
-        ends = [number(request["t_end"])] if request["t_end"] else []
-    yield from _space(
-        request, lattices[0] if len(lattices) == 1 else "a lattice chosen for each run"
-    )
-    yield _start(request)
-    yield from _noise(request)
-    end = f"t = {ends[0]}" if len(ends) == 1 else "an end time chosen for it"
-    steady = ", or to a steady state if that came first," if request["stop_at_steady_state"] else ""
-    how = joined(schemes, "or") if 0 < len(schemes) <= 2 else "the method recorded in its request"
-    yield f"Each run was integrated to {end}{steady} by {how}."
-    yield "The final field of the first species was classified automatically."

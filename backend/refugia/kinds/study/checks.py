@@ -1,11 +1,11 @@
 """Finds a study's mistakes before anything runs, and writes out what it leaves open."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from refugia.errors import InputError, LimitError, unknown_name
-from refugia.kinds.registry import read_request, resolve_request
+from refugia.kinds.registry import job_kind, read_request, resolve_request
 from refugia.kinds.request import ModelText, Sources, model_of
 from refugia.kinds.study.claim_checks import check_claim, inside
 from refugia.kinds.study.format import Panel, StudyFile, StudyJob
@@ -20,12 +20,6 @@ _MOST_PANELS = 100
 _MOST_OTHER_MODELS = 5
 _MOST_FORMULAS = 2000
 _MOST_FORMULA_CHARACTERS = 100_000
-_PANEL_OPTIONS = {
-    "species": ("simulation", "thresholds"),
-    "time": ("simulation",),
-    "time_series": ("trajectory",),
-    "annotations": ("map", "curves"),
-}
 
 
 @contextmanager
@@ -83,16 +77,26 @@ def _spelled(job: StudyJob, model: Model) -> StudyJob:
     return job.model_copy(update={"parameters": spelled})
 
 
+def _children_count(request: dict[str, Any], sources: Sources) -> int:
+    children = job_kind(request["kind"]).children
+    with suppress(InputError):  # A job that may fail is refused again when it runs.
+        return len(children(resolve_request(request, sources))) if children else 0
+    return 0
+
+
 def _resolved_jobs(
     study: StudyFile, model: Model, sources: Sources, errors: list[InputError]
 ) -> dict[str, StudyJob]:
-    jobs, cells = {}, 0
+    jobs, cells, count = {}, 0, len(study.jobs)
     allowed = _LARGEST_GRIDS * sources.limits.max_cells
     for name, job in study.jobs.items():
         with _collected(errors, f"jobs.{name}"):
             jobs[name] = _resolved_job(study, _spelled(job, model), sources)
-            grid = request_of(study, jobs[name]).get("grid") or {}
+            request = request_of(study, jobs[name])
+            count += _children_count(request, sources)
+            grid = request.get("grid") or {}
             cells += min(int(grid.get("nx") or 0) * int(grid.get("ny") or 0), allowed)
+        sources.limits.check("max_sweep_points", count, "jobs", f"jobs.{name}")
         if cells > allowed:
             raise LimitError(
                 f"The simulations have more than {allowed:,} cells together. Use smaller grids, "
@@ -103,10 +107,18 @@ def _resolved_jobs(
 
 
 def _checked_panel(panel: Panel, request: dict[str, Any], sources: Sources) -> Panel:
-    for option, kinds in _PANEL_OPTIONS.items():
-        changed = getattr(panel, option) != getattr(Panel(job=panel.job), option)
-        if changed and request["kind"] not in kinds:
-            raise InputError(f"A {request['kind']} job's panel has no such option.", option)
+    kind = job_kind(request["kind"])
+    refused = {
+        "species": panel.species is not None and not kind.draws_species,
+        "time": panel.time is not None and not kind.has_frames,
+        "time_series": panel.time_series and panel.chosen_view not in kind.views,
+    }
+    for option in filter(refused.get, refused):
+        raise InputError(f"A {kind.name} job's panel has no such option.", option)
+    if panel.view is not None:
+        kind.view(panel.view)
+        if panel.view != panel.chosen_view:
+            raise InputError("Give either view or time_series. Remove one.", "time_series")
     times = request.get("snapshots")
     if times is not None and panel.time not in (None, request.get("t_end"), *times):
         raise InputError(

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints
 
-from refugia.kinds.request import ModelReference
+from refugia.errors import unknown_name
+from refugia.kinds.registry import job_kinds
+from refugia.kinds.request import ModelReference, ModelRequest
 from refugia.models import Citation
 from refugia.schema import Schema
 
@@ -35,6 +37,13 @@ def _as_list(value: object) -> object:
     return value if isinstance(value, list) else [value]
 
 
+def _kind_about_a_model(name: str) -> str:
+    kinds = [it.name for it in job_kinds().values() if issubclass(it.request_type, ModelRequest)]
+    if name not in kinds:
+        raise unknown_name("kind for a study's job", name, kinds)
+    return name
+
+
 _OneOrMore = BeforeValidator(_as_list)
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=60)]
 Label = Annotated[str, BeforeValidator(_as_text), StringConstraints(max_length=120)]
@@ -49,7 +58,8 @@ class StudyJob(Schema):
 
     model_config = ConfigDict(extra="allow")
 
-    kind: Literal["simulation", "curves", "map", "thresholds", "trajectory"]
+    kind: Annotated[str, AfterValidator(_kind_about_a_model)]
+    """Any kind of job but a study."""
     title: str = Field(default="", max_length=120)
     parameters: dict[str, Any] = Field(default_factory=dict)
     may_fail: bool = False
@@ -74,12 +84,18 @@ class Panel(Schema):
     settings: Literal["printed", "adjusted", "added"] | None = None
     """Marks the printed settings, the nearest that work, or a picture that the paper lacks."""
     species: str | None = Field(default=None, max_length=100)
-    """Of a simulation or a bifurcation diagram. By default the first."""
+    """By default the first, or all where the picture has room for them."""
     time: Number | None = None
     """Of a simulation: one of its snapshots. By default the end."""
+    view: str | None = Field(default=None, max_length=100)
+    """One of the views of the job's kind. By default its first."""
     time_series: bool = False
-    """Draws a trajectory against time, in place of its phase plane."""
+    """The same as the view `time-series`."""
     annotations: list[Annotation] = Field(default_factory=list, max_length=20)
+
+    @property
+    def chosen_view(self) -> str | None:
+        return "time-series" if self.time_series else self.view
 
 
 class Figure(Schema):

@@ -2,24 +2,26 @@
 
 from typing import Annotated, Literal, get_args
 
-import numpy as np
 from pydantic import Discriminator, Tag
 
 from refugia.errors import unknown_name
-from refugia.figures.thumbnails import colour_thumbnail, tiles_thumbnail
-from refugia.kinds.contract import Child, JobKind, Outcome, RunContext
+from refugia.figures.thumbnails import regions_thumbnail, tiles_thumbnail
+from refugia.kinds.contract import Child, Outcome, RunContext
 from refugia.kinds.request import JobRequest, Sources, model_of
-from refugia.kinds.study import StudyFile, builtin_studies, read_study
+from refugia.kinds.study.catalog import builtin_studies
 from refugia.kinds.study.checks import resolve_study
 from refugia.kinds.study.claim_checks import inside
 from refugia.kinds.study.claims import compute_claim
+from refugia.kinds.study.format import StudyFile
+from refugia.kinds.study.reader import read_study
 from refugia.kinds.study.requests import request_of
 from refugia.kinds.study.results import CheckedClaim, StudyPart, StudyResult, Verdict
 from refugia.schema import Caution
 from refugia.version import VERSION
 
 _TILES = 9
-_COLOURS = {"confirmed": (47, 174, 143), "differs": (217, 104, 46), "unchecked": (154, 161, 164)}
+_VERDICT_AREAS = {"confirmed": "turing", "differs": "turing-hopf", "unchecked": "none"}
+"""The map's green, orange and grey."""
 
 
 class StudyRequest(JobRequest):
@@ -42,7 +44,7 @@ def _named(study_id: str, sources: Sources) -> StudyFile:
     return read_study(text)[0].model_copy(update={"id": study_id})
 
 
-def _resolve(request: StudyRequest, sources: Sources) -> StudyRequest:
+def resolve(request: StudyRequest, sources: Sources) -> StudyRequest:
     study = _named(request.study, sources) if isinstance(request.study, str) else request.study
     with inside("study"):
         return StudyRequest(study=resolve_study(study, sources), refugia_version=VERSION)
@@ -53,7 +55,7 @@ def _study(resolved: StudyRequest) -> StudyFile:
     return resolved.study
 
 
-def _children(request: StudyRequest) -> list[Child]:
+def children(request: StudyRequest) -> list[Child]:
     study = _study(request)
     return [
         Child(name, job.title or name, request_of(study, job)) for name, job in study.jobs.items()
@@ -73,14 +75,11 @@ def _summary(counts: dict[Verdict, int]) -> str:
 def _verdict_tiles(claims: list[CheckedClaim]) -> bytes:
     """The thumbnail of a study with no picture: one tile for each claim."""
     verdicts = [claim.verdict for claim in claims] or ["unchecked"]
-    tiles = {
-        verdict: colour_thumbnail(np.array([[colour]], dtype=np.uint8))
-        for verdict, colour in _COLOURS.items()
-    }
+    tiles = {verdict: regions_thumbnail([[area]]) for verdict, area in _VERDICT_AREAS.items()}
     return tiles_thumbnail([tiles[verdict] for verdict in verdicts])
 
 
-def _run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
+def run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
     study, jobs = _study(request), context.children()
     model = model_of(study.model)
     claims = []
@@ -111,8 +110,5 @@ def _run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
     return Outcome(result, tiles_thumbnail(pictures) if pictures else _verdict_tiles(claims))
 
 
-def _estimate_seconds(request: StudyRequest) -> float:
+def estimate_seconds(request: StudyRequest) -> float:
     return 0.02 * sum(len(claim.at) + len(claim.given) + 1 for claim in _study(request).claims)
-
-
-KIND = JobKind("study", StudyRequest, StudyResult, _resolve, _run, _estimate_seconds, _children)

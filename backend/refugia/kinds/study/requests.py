@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from refugia.kinds.registry import job_kind
 from refugia.kinds.request import JobRequest, ModelText
 from refugia.kinds.study.format import StudyFile, StudyJob
+from refugia.simulation.problem.options import SimulationOptions
 
 
 def _model_data(study: StudyFile) -> Any:
@@ -14,7 +16,8 @@ def request_of(study: StudyFile, job: StudyJob) -> dict[str, Any]:
     """A job's request. One with a model of its own inherits no parameters."""
     own = job.model_dump(exclude={"title", "may_fail"})
     inherited = {} if "model" in own else study.parameters
-    shared = study.simulation if job.kind == "simulation" else {}
+    simulates = issubclass(job_kind(job.kind).request_type, SimulationOptions)
+    shared = study.simulation if simulates else {}
     parameters = {**inherited, **job.parameters}
     return {"model": _model_data(study), **shared, **own, "parameters": parameters}
 

@@ -1,1 +1,28 @@
-"""The `sweep` kind."""
+"""Many simulations as child jobs, gathered into an atlas."""
+
+from refugia.figures.figure import Figure
+from refugia.kinds.contract import JobKind
+from refugia.kinds.sweep import job, tables, text
+from refugia.kinds.sweep.fields import final_fields
+from refugia.kinds.sweep.figure import atlas, outcomes
+from refugia.kinds.sweep.plan import SweepRequest
+
+KIND = JobKind(
+    name="sweep",
+    title="Sweep",
+    order=20,
+    request_type=SweepRequest,
+    result_type=job.SweepResult,
+    resolve=job.resolve,
+    run=job.run,
+    children=job.children,
+    figure=lambda *asked: Figure([*final_fields(*asked).panels, *outcomes(*asked).panels], 2, 0.9),
+    views={"outcomes": outcomes, "atlas": atlas, "fields": final_fields},
+    draws_species=True,
+    tables=tables.TABLES,
+    dataset=tables.dataset,
+    glance=tables.GLANCE,
+    summary=text.summary,
+    methods=text.methods,
+    varied=text.varied,
+)

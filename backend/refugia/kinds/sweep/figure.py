@@ -1,210 +1,164 @@
-"""A sweep: its final fields side by side, and its classes beside the linear analysis."""
+"""What formed at a sweep's points, beside the linear analysis."""
 
-import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
 
-from refugia.figures.labels import colour, dashes, legend, panel_inches, symbol
-from refugia.jobs.local import FinishedJob
-from refugia.kinds.finished import Data, is_plane, result_of
-from refugia.kinds.map.figure import paint_map
-from refugia.kinds.options import chosen_species
-from refugia.kinds.simulation.figure import (
-    Span,
-    colour_range_of,
-    field_colours,
-    picture_of,
-    spread,
-)
-from refugia.kinds.simulation.text import class_name
+from refugia.errors import unknown_name
+from refugia.figures.figure import Axis, Figure, Panel, Row
+from refugia.figures.marks import Line, Mark, Points, Rule, Text, Thumbnails
+from refugia.figures.styles import MARKERS
+from refugia.figures.thumbnails import field_thumbnail
+from refugia.figures.words import Symbol
+from refugia.kinds.finished import Data, FinishedJob, result_of
+from refugia.kinds.frames import habitat_of
+from refugia.kinds.map.figure import axis_of, boundaries, regimes
+from refugia.kinds.options import ExportOptions, chosen_species
+from refugia.schema import Array
 
-_MOST_ALONG_AXIS = 8
-_MOST_LISTED = 20
-_TILE_CELLS = 400
-_TILE_TIMES = 60
-_SIDE = 0.94
-_CAPTION_LINE_INCHES = 0.115
-_CLASSES: dict[str, tuple[str, str]] = {
-    "uniform": ("o", "w"),
-    "spots": ("o", "k"),
-    "spots-stripes": ("D", "k"),
-    "stripes": ("s", "k"),
-    "labyrinth": ("P", "k"),
-    "holes-stripes": ("D", "w"),
-    "holes": ("s", "w"),
-    "oscillating": ("^", "w"),
-    "waves": ("^", "k"),
-    "no result": ("x", "k"),
-}
+_MOST_PICTURES = 400
+_MOST_NAMED_ACROSS = 5
+_PICTURE_SHARE = 0.62
+_SMALLEST_SHARE = 0.04
 
 
-def _species(result: Data) -> list[str]:
+def species_of(result: Data) -> list[str]:
     return list(next((point["means"] for point in result["points"] if point["means"]), ()))
 
 
-def _varying(result: Data) -> list[str]:
+def varying(result: Data) -> list[str]:
     points = result["points"]
     return [it for it in result["varied"] if len({p["parameters"][it] for p in points}) > 1]
 
 
-class Atlas:
-    """Draws the final field of one species at each point, or at an even choice of many points."""
-
-    def __init__(
-        self, job: FinishedJob, species: Sequence[str], colormap: str, colour_range: Span | None
-    ) -> None:
-        self._job, self._result = job, result_of(job)
-        known = _species(self._result)
-        self._name = chosen_species(species, known)[0] if known else ""
-        self._shows = "Final field of {}"
-        self._colours, self._range = field_colours(colormap), colour_range
-
-    def _tile(self, panel: Axes, point: Data, x: float, y: float) -> None:
-        if point["status"] != "succeeded":
-            corner = (x - _SIDE / 2, y - _SIDE / 2)
-            panel.add_patch(Rectangle(corner, _SIDE, _SIDE, fc="0.93", lw=0))
-            panel.text(x, y, point["status"], ha="center", va="center", size=6)
-            return
-        child = self._job.children[point["key"]]
-        result, across, up = result_of(child), _SIDE / 2, _SIDE / 2
-        if is_plane(result):
-            values = picture_of(child, self._name, -1, _TILE_CELLS)
-            shape = result["grid"]["ny"] / result["grid"]["nx"]
-            across, up = across * min(1, 1 / shape), up * min(1, shape)
-        else:
-            self._shows = "{} against $x$ and $t$"
-            shown = spread(len(child.frames), _TILE_TIMES)
-            values = np.array(
-                [picture_of(child, self._name, i, _TILE_CELLS).ravel() for i in shown]
-            )
-        low, high = self._range or colour_range_of(result, self._name, [values])
-        panel.imshow(
-            values,
-            cmap=self._colours,
-            vmin=low,
-            vmax=high,
-            origin="lower",
-            extent=(x - across, x + across, y - up, y + up),
-            aspect="auto",
-            interpolation="none",
-        )
-
-    def _grid(self, panel: Axes) -> int:
-        result = self._result
-        columns, rows = (spread(len(result[axis]), _MOST_ALONG_AXIS) for axis in "xy")
-        repeats = len(result["seeds"] or [0])
-        for y, row in enumerate(rows):
-            for x, column in enumerate(columns):
-                point = result["points"][(row * len(result["x"]) + column) * repeats]
-                self._tile(panel, point, x, y)
-        panel.set_xticks(range(len(columns)), [f"{result['x'][it]:.4g}" for it in columns])
-        panel.set_yticks(range(len(rows)), [f"{result['y'][it]:.4g}" for it in rows])
-        panel.set(xlim=(-0.5, len(columns) - 0.5), ylim=(-0.5, len(rows) - 0.5))
-        panel.set(xlabel=symbol(result["x_name"]), ylabel=symbol(result["y_name"]))
-        panel.set_box_aspect(len(rows) / len(columns))
-        return len(rows) * len(columns)
-
-    def _list(self, panel: Axes) -> int:
-        points, names = self._result["points"], _varying(self._result)[:3]
-        shown = [points[index] for index in spread(len(points), _MOST_LISTED)]
-        columns = min(math.ceil(math.sqrt(len(shown))), 4)
-        rows, seeded = math.ceil(len(shown) / columns), len(self._result["seeds"] or ()) > 1
-        lines = len(names) + seeded
-        pitch = 1 + lines * _CAPTION_LINE_INCHES * columns / (0.6 * panel_inches(panel))
-        for index, point in enumerate(shown):
-            row, x = divmod(index, columns)
-            self._tile(panel, point, x, -row * pitch)
-            words = [f"{symbol(name)} = {point['parameters'][name]:.4g}" for name in names]
-            text = "\n".join([*words, f"seed {point['seed']}"] if seeded else words)
-            panel.text(x, -row * pitch - 0.5, text, ha="center", va="top", size=6.5)
-        panel.set(xlim=(-0.5, columns - 0.5), ylim=(0.5 - rows * pitch, 0.5), xticks=[], yticks=[])
-        panel.set_box_aspect(rows * pitch / columns)
-        return len(shown)
-
-    def draw(self, panel: Axes) -> None:
-        count = self._grid(panel) if self._result["y"] else self._list(panel)
-        panel.spines[:].set_visible(False)
-        panel.tick_params(length=0)
-        scale = "each on its own scale"
-        if self._range:
-            scale = "from {:g} to {:g}".format(*self._range)
-        total = len(self._result["points"])
-        share = f"; {count} of {total} runs" if count < total else ""
-        if self._name:
-            panel.set_title(f"{self._shows.format(symbol(self._name))}\n({scale}{share})", size=7)
+def points_of_seed(result: Data, seed: int | None) -> list[Data]:
+    seeds = result["seeds"] or [seed]
+    if seed is not None and seed not in seeds:
+        raise unknown_name("seed", str(seed), map(str, seeds), "seed")
+    return list(result["points"][0 if seed is None else seeds.index(seed) :: len(seeds)])
 
 
-def _class_markers(
-    panel: Axes, points: Sequence[Data], places: Sequence[tuple[float, float]]
-) -> dict[str, Artist]:
-    entries: dict[str, Artist] = {}
-    size = 5 if len(points) <= 150 else 2.5
-    for kind, (marker, fill) in _CLASSES.items():
-        found = [
-            place
-            for point, place in zip(points, places, strict=True)
-            if (point["pattern_kind"] or "no result") == kind
-        ]
-        if found:
-            style: dict[str, Any] = {"c": "k", "mfc": fill, "ms": size, "clip_on": False}
-            (entries[class_name(kind).capitalize()],) = panel.plot(
-                *zip(*found, strict=True), marker, zorder=4, **style
-            )
-    return entries
+def _outcome(point: Data) -> str:
+    return str(MARKERS[it].label if (it := point["pattern_kind"]) else point["status"].capitalize())
 
 
-def _draw_plane(panel: Axes, result: Data, x: str, y: str) -> None:
-    points = result["points"][:: len(result["seeds"] or [0])]
-    behind = paint_map(panel, result["map"], opacity=0.55) if result["map"] else {}
-    places = [(point["parameters"][x], point["parameters"][y]) for point in points]
-    entries = _class_markers(panel, points, places)
-    for axis, name in (("x", x), ("y", y)):
-        panel.set(**{f"{axis}label": symbol(name)})
-        if result[f"{axis}_log"] and not behind:
-            panel.set(**{f"{axis}scale": "log"})
-    if len(points) < len(result["points"]):
-        panel.set_title(f"Seed {points[0]['seed']}", size=7)
-    legend(panel, entries | behind)
+def _class_points(points: Sequence[Data], x: Array, y: Array) -> Iterator[Points]:
+    classes = np.array([point["pattern_kind"] or "no-result" for point in points])
+    for meaning in MARKERS:
+        if (found := np.flatnonzero(classes == meaning)).size:
+            job_ids = [points[index]["job_id"] for index in found.tolist()]
+            yield Points(x[found], y[found], meaning, job_ids=job_ids)
 
 
-def _draw_line(panel: Axes, result: Data, species: Sequence[str], varied: str | None) -> None:
-    known = _species(result)
-    done = [(run, it) for run, it in enumerate(result["points"], 1) if it["means"]]
-    points = [point for _, point in done]
-    xs = [point["parameters"][varied] if varied else run for run, point in done]
-    entries: dict[str, Artist] = {}
-    classes: dict[str, Artist] = {}
-    for name in chosen_species(species, known) if known else ():
-        lows, highs = ([point[end][name] for point in points] for end in ("minima", "maxima"))
-        shade = colour(known.index(name))
-        entries[f"Range of {symbol(name)}"] = panel.vlines(
-            xs, lows, highs, color=shade, lw=3, alpha=0.45
-        )
-        means = [(x, point["means"][name]) for x, point in zip(xs, points, strict=True)]
-        classes |= _class_markers(panel, points, means)
-    entries |= classes
-    kinds = list(dict.fromkeys(it["kind"] for it in result["thresholds"]))
-    for it in result["thresholds"]:
-        entries[f"{it['kind'].capitalize()} point"] = panel.axvline(
-            it["value"], c="0.4", lw=0.7, ls=dashes(1 + kinds.index(it["kind"]))
-        )
-    panel.set(xlabel=symbol(varied) if varied else "Run", ylabel="Final mean density and range")
-    if not varied:
-        panel.locator_params("x", integer=True)
-    elif result["x_log"] and varied == result["x_name"]:
-        panel.set_xscale("log")
-    legend(panel, entries)
+def _values(points: Sequence[Data], name: str) -> Array:
+    return np.array([point["parameters"][name] for point in points])
 
 
-def draw_outcomes(panel: Axes, result: Data, species: Sequence[str]) -> None:
-    """Classes over the map of two parameters, or else means and ranges along the points."""
-    names = _varying(result)
-    if len(names) == 2:
-        _draw_plane(panel, result, *names)
+def _plane(result: Data, points: Sequence[Data], marks: Sequence[Mark]) -> Panel:
+    """The marks over the Turing-space map, if the sweep has one."""
+    across, up = varying(result)
+    if behind := result["map"]:
+        x, y = axis_of(behind, "x"), axis_of(behind, "y")
+        marks = [regimes(behind, faint=True), *boundaries(behind), *marks]
     else:
-        _draw_line(panel, result, species, names[0] if len(names) == 1 else None)
+        x, y = Axis(Symbol(across), log=result["x_log"]), Axis(Symbol(up), log=result["y_log"])
+    title = f"Seed {points[0]['seed']}" if len(points) < len(result["points"]) else ""
+    return Panel(x, [Row(y, marks)], f"Map over {across} and {up}, with what formed", title)
+
+
+def _line(result: Data, species: Sequence[str], varied: str | None) -> Panel:
+    """Each species' final mean and range along a parameter, or else run by run."""
+    known = species_of(result)
+    if not known:
+        return Panel(message="No point has a result.")
+    done = {run: point for run, point in enumerate(result["points"], 1) if point["means"]}
+    points = list(done.values())
+    x = _values(points, varied) if varied else np.array(list(done), dtype=np.float64)
+    rules = [
+        Rule(
+            [it["value"]],
+            [],
+            f"{it['kind'].replace('transcritical', 'existence')}-curve",
+            label=MARKERS[f"{it['kind']}-point"].label,
+        )
+        for it in result["thresholds"]
+    ]
+    rows = []
+    for name in chosen_species(species, known):
+        ends = [(point["minima"][name], point["maxima"][name], None) for point in points]
+        bars = Line(
+            np.repeat(x, 3), [it for end in ends for it in end], "range", series=known.index(name)
+        )
+        means = np.array([point["means"][name] for point in points])
+        rows.append(Row(Axis(Symbol(name)), [bars, *_class_points(points, x, means), *rules]))
+    across = Axis("Run", ticks=[(run, f"{run:g}") for run in x[:: len(x) // 10 + 1].tolist()])
+    if varied:
+        across = Axis(Symbol(varied), log=result["x_log"] and varied == result["x_name"])
+    return Panel(
+        across, rows, f"Final densities along {varied or 'the runs'}", "Final mean and range"
+    )
+
+
+def outcomes(job: FinishedJob, options: ExportOptions) -> Figure:
+    """Classes over the map of two parameters, or else means and ranges along the points."""
+    result = result_of(job)
+    names = varying(result)
+    if len(names) != 2:
+        return Figure([_line(result, options.species, names[0] if len(names) == 1 else None)])
+    points = points_of_seed(result, options.seed)
+    marks = list(_class_points(points, *(_values(points, name) for name in names)))
+    return Figure([_plane(result, points, marks)], aspect=0.9)
+
+
+class _Side:
+    """The pictures' size along one axis, and the axis with room for the outermost."""
+
+    def __init__(self, axis: Axis, values: Array) -> None:
+        assert axis.range is not None
+        self._log = axis.log
+        places, (low, high) = (
+            np.log10(it) if axis.log else it for it in (np.unique(values), axis.range)
+        )
+        gap = float(np.diff(places).min())
+        self.size = max(_PICTURE_SHARE * gap, _SMALLEST_SHARE * float(high - low))
+        ends = (*axis.range, *self.moved(values, -1).tolist(), *self.moved(values, 1).tolist())
+        self.axis = replace(axis, range=(min(ends), max(ends)))
+
+    def moved(self, values: Array, sizes: float) -> Array:
+        return values * 10 ** (sizes * self.size) if self._log else values + sizes * self.size
+
+
+def atlas(job: FinishedJob, options: ExportOptions) -> Figure:
+    """Each point's picture over the map, with its class below it."""
+    result = result_of(job)
+    points = points_of_seed(result, options.seed)
+    if not result["map"] or len(points) > _MOST_PICTURES:
+        return outcomes(job, options)
+    x, y = (_values(points, name) for name in varying(result))
+    across, up = _Side(axis_of(result["map"], "x"), x), _Side(axis_of(result["map"], "y"), y)
+    shown = [index for index, point in enumerate(points) if point["status"] == "succeeded"]
+
+    def png(position: int) -> bytes:
+        run = job.children[points[shown[position]]["key"]]
+        span = result_of(run)["pattern"]["colour_ranges"][0]
+        return field_thumbnail(run.frames[-1][0], span, habitat_of(result_of(run)))
+
+    job_ids, hints = [points[it]["job_id"] for it in shown], [_outcome(points[it]) for it in shown]
+    marks: list[Mark] = [
+        Thumbnails(x[shown], y[shown], (across.size, up.size), job_ids, hints, png)
+    ]
+    below, named = up.moved(y, -0.5), len(set(x)) <= _MOST_NAMED_ACROSS
+    for point, at, under in zip(points, x.tolist(), below.tolist(), strict=True):
+        words = [_outcome(point).replace(" and ", " and\n")] * named + ["⚠"] * bool(
+            point["warnings"]
+        )
+        marks += [Text(at, under, " ".join(words), "caption")] if words else []
+    # Where names would not fit, markers stand for them.
+    marked = [index for index in range(len(points)) if not named or index not in shown]
+    marks += _class_points(
+        [points[it] for it in marked], x[marked], (y if named else below)[marked]
+    )
+    panel = _plane(result, points, marks)
+    row = replace(panel.rows[0], y=up.axis)
+    return Figure([replace(panel, x=across.axis, rows=[row])], aspect=0.9)

@@ -11,7 +11,7 @@ from refugia.analysis import Regime
 from refugia.analysis.maps.results import RegimeMap
 from refugia.errors import InputError
 from refugia.figures.thumbnails import tiles_thumbnail
-from refugia.kinds.contract import Child, ChildOutcome, JobKind, Outcome, RunContext, Status
+from refugia.kinds.contract import Child, ChildOutcome, Outcome, RunContext, Status
 from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import Sources, model_of, pinned
 from refugia.kinds.sweep.plan import PlannedPoint, SweepRequest, planned_points, with_checked_points
@@ -119,7 +119,7 @@ def _a_valid_point(request: SweepRequest, sources: Sources) -> Any:
     raise errors[0]
 
 
-def _resolve(request: SweepRequest, sources: Sources) -> SweepRequest:
+def resolve(request: SweepRequest, sources: Sources) -> SweepRequest:
     model = model_of(request.model, sources)
     request = with_checked_points(model, request, sources.limits)
     _check_seeds_matter(request)
@@ -178,7 +178,7 @@ def _linear_analysis(request: SweepRequest, points: Sequence[PlannedPoint]) -> l
     return []
 
 
-def _children(request: SweepRequest) -> list[Child]:
+def children(request: SweepRequest) -> list[Child]:
     points = planned_points(request)
     runs = zip(points, _simulations(request, points), strict=True)
     return [
@@ -232,10 +232,10 @@ def _cautions(points: Sequence[SweepPoint], analysis: ChildOutcome | None) -> li
     return cautions
 
 
-def _run(request: SweepRequest, context: RunContext) -> Outcome[SweepResult]:
-    children = context.children()
-    points = [_point(planned, children[planned.key]) for planned in planned_points(request)]
-    plane, line = children.get("map"), children.get("thresholds")
+def run(request: SweepRequest, context: RunContext) -> Outcome[SweepResult]:
+    ended = context.children()
+    points = [_point(planned, ended[planned.key]) for planned in planned_points(request)]
+    plane, line = ended.get("map"), ended.get("thresholds")
     found = line.result["thresholds"] if line and line.result else []
     x, y = request.x, request.y
     result = SweepResult(
@@ -259,9 +259,6 @@ def _run(request: SweepRequest, context: RunContext) -> Outcome[SweepResult]:
         thresholds_job_id=line.job_id if line else None,
         warnings=_cautions(points, plane or line),
     )
-    pictures = [children[point.key].thumbnail for point in points]
+    pictures = [ended[point.key].thumbnail for point in points]
     pictures = pictures[:: len(request.seeds or [0])] if x and y else pictures
     return Outcome(result, tiles_thumbnail(pictures, len(x.values or ()) if x and y else None))
-
-
-KIND = JobKind("sweep", SweepRequest, SweepResult, _resolve, _run, lambda _: 0.1, _children)

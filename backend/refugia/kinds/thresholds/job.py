@@ -8,7 +8,7 @@ from refugia.analysis import BifurcationDiagram, find_thresholds
 from refugia.analysis.bifurcation.thresholds import checked_family
 from refugia.errors import InputError
 from refugia.figures.thumbnails import curves_thumbnail
-from refugia.kinds.contract import JobKind, Outcome, RunContext
+from refugia.kinds.contract import Outcome, RunContext
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
 
 
@@ -25,7 +25,7 @@ class ThresholdsRequest(ModelRequest):
     four times it."""
 
 
-def _resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
+def resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
     model = model_of(request.model, sources)
     varied = model.parameters[model.parameter_index(request.vary, "vary")]
     value = request.parameters.get(varied.name, varied.default)
@@ -39,7 +39,7 @@ def _resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
     return pinned(request, model, parameters=parameters, vary=varied.name, range=span)
 
 
-def _run(request: ThresholdsRequest, context: RunContext) -> Outcome[BifurcationDiagram]:
+def run(request: ThresholdsRequest, context: RunContext) -> Outcome[BifurcationDiagram]:
     assert request.range is not None
     model = model_of(request.model)
     diagram = find_thresholds(
@@ -51,11 +51,6 @@ def _run(request: ThresholdsRequest, context: RunContext) -> Outcome[Bifurcation
     return Outcome(diagram, curves_thumbnail(curves))
 
 
-def _estimate_seconds(request: ThresholdsRequest) -> float:
+def estimate_seconds(request: ThresholdsRequest) -> float:
     # Each subset of the species may have a branch of its own.
     return 0.2 * 2.0 ** min(len(model_of(request.model).species), 8)
-
-
-KIND = JobKind(
-    "thresholds", ThresholdsRequest, BifurcationDiagram, _resolve, _run, _estimate_seconds
-)

@@ -1,94 +1,84 @@
-"""Phase planes and time series of the kinetics."""
+"""The phase plane and the time series of the kinetics, with one colour for each start."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
-from refugia.errors import InputError
-from refugia.figures.labels import colour, dashes, legend, symbol
-from refugia.kinds.finished import Data
-from refugia.kinds.options import chosen_species
-
-_RESTS: dict[str, dict[str, Any]] = {
-    "stable": {"marker": "o", "mfc": "k"},
-    "unstable": {"marker": "o", "mfc": "w"},
-    "saddle": {"marker": "o", "mfc": "k", "fillstyle": "left", "markerfacecoloralt": "w"},
-    "neutral": {"marker": "s", "mfc": "0.7"},
-    "singular": {"marker": "x"},
-}
-_ORBIT = "0.45"
+from refugia.figures.figure import Axis, Figure, Panel, Row, padded
+from refugia.figures.marks import Arrow, Line, Mark, Points
+from refugia.figures.styles import SERIES
+from refugia.figures.words import Symbol
+from refugia.kinds.finished import Data, FinishedJob, result_of
+from refugia.kinds.options import ExportOptions, chosen_species
 
 
-def _arrow(panel: Axes, x: Sequence[float], y: Sequence[float]) -> None:
-    """An arrowhead a little way along an orbit."""
-    (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
-    steps = np.hypot(np.diff(x) / (right - left), np.diff(y) / (top - bottom))
-    if steps.sum() > 0.05:
-        index = int(np.searchsorted(np.cumsum(steps), min(0.15, steps.sum() / 2)))
-        head = {"arrowstyle": "-|>", "color": _ORBIT, "lw": 0, "shrinkA": 0, "shrinkB": 0}
-        ends = (x[index + 1], y[index + 1]), (x[index], y[index])
-        panel.annotate("", *ends, arrowprops=head | {"mutation_scale": 8}).set_in_layout(False)
+def _density_axis(result: Data, name: str) -> Axis:
+    low, high = result["axis_ranges"][name]
+    return Axis(Symbol(name), padded(low, high, 0.03))
 
 
-def _padded(low: float, high: float) -> tuple[float, float]:
-    return low - 0.03 * (high - low), high + 0.03 * (high - low)
+def _orbits(result: Data, across: str, up: str) -> Iterator[Mark]:
+    width, height = (np.ptp(result["axis_ranges"][name]) or 1 for name in (across, up))
+    for index, run in enumerate(result["trajectories"]):
+        x, y, name = run["states"][across], run["states"][up], f"Start {index + 1}"
+        yield Line(x, y, "orbit", series=index, hint=name, details={"t": run["times"]})
+        yield Points(x[:1], y[:1], "dot", series=index, hints=[name])
+        steps = np.hypot(np.diff(x) / width, np.diff(y) / height)
+        if steps.sum() > 0.05:
+            # The arrowhead lies a little way along the orbit.
+            at = int(np.searchsorted(np.cumsum(steps), min(0.15, steps.sum() / 2)))
+            yield Arrow(x[at : at + 2], y[at : at + 2], "orbit", series=index)
 
 
-def draw_phase_plane(panel: Axes, result: Data, species: Sequence[str] | None = None) -> None:
-    """Orbits, cycles and equilibria in the plane of two species, with nullclines if that is all."""
-    names = chosen_species(species, result["species"])
-    if len(names) < 2:
-        raise InputError("A phase plane needs two species. Draw the time series.", "species")
-    x, y = names[:2]
-    spans = result["axis_ranges"]
-    panel.set(xlim=_padded(*spans[x]), ylim=_padded(*spans[y]), xlabel=symbol(x), ylabel=symbol(y))
-    entries: dict[str, Artist] = {}
+def _nullclines(result: Data, across: str, up: str) -> Iterator[Mark]:
     for piece in result["nullclines"]:
         along = dict(zip(result["species"], (piece["x"], piece["y"]), strict=True))
-        index = result["species"].index(piece["species"])
-        (entries[f"{symbol(piece['species'])} nullcline"],) = panel.plot(
-            along[x], along[y], c=colour(index), ls=dashes(index + 1), lw=0.9
-        )
-    for run in result["trajectories"]:
-        states = run["states"][x], run["states"][y]
-        (entries["Orbit"],) = panel.plot(*states, c=_ORBIT, lw=0.6)
-        panel.plot(run["start"][x], run["start"][y], ".", c=_ORBIT, ms=4)
-        _arrow(panel, *states)
+        name = piece["species"]
+        meaning = "first-nullcline" if name == result["species"][0] else "second-nullcline"
+        yield Line(along[across], along[up], meaning, label=(Symbol(name), " nullcline"))
+
+
+def phase_plane(job: FinishedJob, options: ExportOptions) -> Figure:
+    """Orbits, cycles and equilibria of two species. One species is drawn through time."""
+    result = result_of(job)
+    names = chosen_species(options.species, result["species"])
+    if len(names) < 2:
+        return time_series(job, options)
+    across, up = names[:2]
+    marks = [*_nullclines(result, across, up), *_orbits(result, across, up)]
     for cycle in result["cycles"]:
-        (entries["Limit cycle"],) = panel.plot(
-            cycle["states"][x], cycle["states"][y], c="k", lw=1.5
-        )
+        hint = f"Cycle of period {cycle['period']:.5g}"
+        marks.append(Line(cycle["states"][across], cycle["states"][up], "cycle", hint=hint))
+    x, y = _density_axis(result, across), _density_axis(result, up)
     for rest in result["equilibria"]:
-        at = {name: rest["state"][name] for name in (x, y)}
-        if all(
-            _padded(*spans[name])[0] <= it <= _padded(*spans[name])[1] for name, it in at.items()
-        ):
-            (entries[rest["stability"].capitalize()],) = panel.plot(
-                at[x], at[y], ls="", c="k", zorder=4, **_RESTS[rest["stability"]]
-            )
-    legend(panel, entries)
+        state = rest["state"]
+        if x.holds(state[across]) and y.holds(state[up]):
+            marks.append(Points([state[across]], [state[up]], rest["stability"]))
+    description = f"Phase plane of {across} and {up}. {result['summary']}"
+    return Figure([Panel(x, [Row(y, marks)], description)])
 
 
-def draw_time_series(panel: Axes, result: Data, species: Sequence[str] | None = None) -> None:
-    """The first start in full colour, and the others faintly behind it."""
-    names, runs = chosen_species(species, result["species"]), result["trajectories"]
-    entries: dict[str, Artist] = {}
-    for name in names:
-        index = result["species"].index(name)
-        for run in runs[1:]:
-            panel.plot(run["times"], run["states"][name], c=colour(index), lw=0.5, alpha=0.25)
-        (entries[symbol(name)],) = panel.plot(
-            runs[0]["times"], runs[0]["states"][name], c=colour(index), lw=1, zorder=3
+def time_series(job: FinishedJob, options: ExportOptions) -> Figure:
+    result = result_of(job)
+    runs = result["trajectories"]
+
+    def line(index: int, species: str) -> Line:
+        run, name = runs[index], f"Start {index + 1}"
+        # Past the last colour, a legend would not tell the starts apart.
+        label = name if 1 < len(runs) <= len(SERIES) else ""
+        return Line(
+            run["times"], run["states"][species], "solid", series=index, label=label, hint=name
         )
-    if len(runs) > 1:
-        entries["Other starts"] = Line2D([], [], c="k", lw=0.5, alpha=0.3)
-    if any(run["fate"] == "blow-up" for run in runs):
-        lows, highs = zip(*(result["axis_ranges"][name] for name in names), strict=True)
-        panel.set_ylim(_padded(min(lows), max(highs)))
-    panel.margins(x=0)
-    panel.set(xlabel="$t$", ylabel="Density")
-    legend(panel, entries)
+
+    rows = [
+        Row(_density_axis(result, name), [line(index, name) for index in range(len(runs))])
+        for name in chosen_species(options.species, result["species"])
+    ]
+    time = Axis(("Time ", Symbol("t")), (0, max(run["times"][-1] for run in runs) or 1))
+    return Figure([Panel(time, rows, "Each species over time, without diffusion")])
+
+
+def portrait(job: FinishedJob, options: ExportOptions) -> Figure:
+    several = len(chosen_species(options.species, result_of(job)["species"])) > 1
+    views = [phase_plane, time_series] if several else [time_series]
+    return Figure([panel for view in views for panel in view(job, options).panels], columns=2)

@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag
 from refugia.analysis import PhasePortrait, compute_trajectories
 from refugia.analysis.trajectories.plan import make_plan
 from refugia.figures.thumbnails import curves_thumbnail
-from refugia.kinds.contract import JobKind, Outcome, RunContext
+from refugia.kinds.contract import Outcome, RunContext
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
 
 _Start = Annotated[
@@ -29,7 +29,7 @@ class TrajectoryRequest(ModelRequest):
     """The end time. By default it suits the rates at the equilibria."""
 
 
-def _resolve(request: TrajectoryRequest, sources: Sources) -> TrajectoryRequest:
+def resolve(request: TrajectoryRequest, sources: Sources) -> TrajectoryRequest:
     model = model_of(request.model, sources)
     plan = make_plan(model, request.parameters, request.starts, request.t_end)
     return pinned(
@@ -41,7 +41,7 @@ def _resolve(request: TrajectoryRequest, sources: Sources) -> TrajectoryRequest:
     )
 
 
-def _run(request: TrajectoryRequest, context: RunContext) -> Outcome[PhasePortrait]:
+def run(request: TrajectoryRequest, context: RunContext) -> Outcome[PhasePortrait]:
     portrait = compute_trajectories(
         model_of(request.model),
         request.parameters,
@@ -50,17 +50,14 @@ def _run(request: TrajectoryRequest, context: RunContext) -> Outcome[PhasePortra
         progress=context.progress,
     )
     curves = []
-    for run in portrait.trajectories:
+    for orbit in portrait.trajectories:
         series = [
-            [min(max(density, low), high) for density in run.states[name]]
+            [min(max(density, low), high) for density in orbit.states[name]]
             for name, (low, high) in list(portrait.axis_ranges.items())[:2]
         ]
-        curves.append((series[0], series[1]) if len(series) == 2 else (run.times, series[0]))
+        curves.append((series[0], series[1]) if len(series) == 2 else (orbit.times, series[0]))
     return Outcome(portrait, curves_thumbnail(curves))
 
 
-def _estimate_seconds(request: TrajectoryRequest) -> float:
+def estimate_seconds(request: TrajectoryRequest) -> float:
     return 0.5 * len(request.starts or ())
-
-
-KIND = JobKind("trajectory", TrajectoryRequest, PhasePortrait, _resolve, _run, _estimate_seconds)

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 from starlette.responses import Response
 
 from refugia.errors import InputError, unknown_name
+from refugia.kinds.registry import job_kind
 from refugia.kinds.request import ModelText
 from refugia.models import (
     ModelDescription,
@@ -220,8 +221,7 @@ def copy_model(file: File, saver: Saver, body: CopyName | None = None) -> Model:
 def get_job_model(job: VisibleJob, database: Db) -> Model:
     """The model as it was when the job was made."""
     request = existing(request_of(database, job.id), "job")
-    study = request.get("study")
-    named = (study if isinstance(study, dict) else request).get("model")
+    named = job_kind(job.kind).subject(request).get("model")
     if not isinstance(named, dict) or "equations" not in named:
         raise Refusal(404, f"This job's request was refused. {job.error}")
     text = ModelText.model_validate(named)

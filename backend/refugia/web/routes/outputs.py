@@ -5,21 +5,26 @@ from functools import partial, reduce
 from typing import Annotated
 
 import numpy as np
-from fastapi import Query
+from fastapi import Depends, Query
 from starlette.requests import Request
 from starlette.responses import Response
 
-from refugia.exports.formats import FORMATS, ExportOptions, Format
-from refugia.kinds.registry import job_kinds
+from refugia.exports.figure import figure_of
+from refugia.exports.formats import all_formats, files_of
+from refugia.figures.figure import json_text
+from refugia.kinds.contract import Format
+from refugia.kinds.options import ExportOptions
+from refugia.kinds.registry import job_kind, job_kinds
 from refugia.models import parse_model
 from refugia.schema import Schema
 from refugia.store.documents import get_document
+from refugia.store.jobs import Job
 from refugia.store.outputs import frame_of, frame_times, request_of, result_json, thumbnail_of
-from refugia.web.access import SucceededJob, VisibleJob, existing
+from refugia.web.access import SucceededJob, VisibleJob, existing, succeeded_job
 from refugia.web.downloads import IMMUTABLE, binary, spooled_download
 from refugia.web.problems import Refusal
 from refugia.web.routing import Items, api_router
-from refugia.web.services import CONVERTS, Db, site_address
+from refugia.web.services import COMPUTES, CONVERTS, Db, site_address
 from refugia.web.sources import saved_model_file
 from refugia.web.stored_jobs import finished_job
 
@@ -60,7 +65,7 @@ def get_thumbnail(job: VisibleJob, database: Db) -> Response:
 
 @router.get("/jobs/{job_id}/frames")
 def list_frames(job: VisibleJob, database: Db) -> Frames:
-    if job.kind != "simulation":
+    if not job_kind(job.kind).has_frames:
         raise Refusal(404, f"A {job.kind} job has no frames. Ask for its result.")
     request = existing(request_of(database, job.id), "job")
     try:
@@ -88,17 +93,31 @@ def get_frame(job: VisibleJob, index: int, database: Db) -> Response:
 @router.get("/jobs/{job_id}/downloads")
 def list_downloads(job: VisibleJob, database: Db) -> Items[Download]:
     """The files that this job offers. There are none until it has succeeded."""
-    finished = finished_job(database, job) if job.status == "succeeded" else None
+    files = files_of(finished_job(database, job)) if job.status == "succeeded" else {}
     return Items(
         items=[
-            Download(name=name, label=offered.label, media_type=offered.media_type)
-            for name, offered in FORMATS.items()
-            if finished and offered.applies(finished)
+            Download(name=name, label=it.label, media_type=it.media_type)
+            for name, it in files.items()
         ]
     )
 
 
-def _add_download(name: str, offered: Format) -> None:
+async def _drawable_job(job: VisibleJob) -> Job:
+    return job if job_kind(job.kind).draws_unfinished else await succeeded_job(job)
+
+
+@router.get("/jobs/{job_id}/figure.json", dependencies=[COMPUTES])
+def get_figure(
+    job: Annotated[Job, Depends(_drawable_job)],
+    options: Annotated[ExportOptions, Query()],
+    database: Db,
+) -> Response:
+    """The figure as data, which the pages draw. A study's fills in as its jobs end."""
+    figure = figure_of(finished_job(database, job), options)
+    return Response(json_text(figure), media_type="application/json")
+
+
+def _add_download(name: str, described: Format) -> None:
     def download(
         job: SucceededJob,
         options: Annotated[ExportOptions, Query()],
@@ -106,24 +125,26 @@ def _add_download(name: str, offered: Format) -> None:
         request: Request,
     ) -> Response:
         finished = finished_job(database, job)
-        if not offered.applies(finished):
-            others = ", ".join(other for other in FORMATS if FORMATS[other].applies(finished))
-            raise Refusal(404, f"This {job.kind} job has no {name}. It has: {others or 'none'}.")
+        files = files_of(finished)
+        if name not in files:
+            raise Refusal(404, f"This {job.kind} job has no {name}. It has: {', '.join(files)}.")
         saved = get_document(database, "model", job.model_id) if job.model_id else None
         model_file = saved_model_file(saved.text) if saved else None
-        write = partial(offered.write, finished, options.knowing(site_address(request), model_file))
+        known = options.knowing(site_address(request), model_file)
         title = job.title or job.model_name or job.kind
-        return spooled_download(write, title, f"-{job.id[:6]}-{name}", offered.media_type)
+        write = partial(files[name].write, finished, known)
+        return spooled_download(write, title, f"-{job.id[:6]}-{name}", files[name].media_type)
 
     router.add_api_route(
         f"/jobs/{{job_id}}/{name}",
         download,
         name="download_" + name.replace(".", "_").replace("-", "_"),
-        summary=offered.label,
+        summary=described.label,
         dependencies=[CONVERTS],
-        **binary(offered.media_type),
+        **binary(described.media_type),
     )
 
 
-for _name, _format in FORMATS.items():
-    _add_download(_name, _format)
+for _name, _format in all_formats().items():
+    if _name != "figure.json":
+        _add_download(_name, _format)

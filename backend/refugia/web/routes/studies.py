@@ -6,7 +6,9 @@ from fastapi import Depends, UploadFile
 from starlette.responses import Response
 
 from refugia.errors import unknown_name
-from refugia.kinds.study import StudyFile, builtin_studies, builtin_text, read_study
+from refugia.kinds.study.catalog import builtin_studies, builtin_text
+from refugia.kinds.study.format import StudyFile
+from refugia.kinds.study.reader import read_study
 from refugia.store.documents import (
     Document,
     delete_document,
