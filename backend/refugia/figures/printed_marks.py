@@ -13,7 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize, TwoSlopeNorm, 
 from matplotlib.image import BboxImage, imread
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from refugia.figures import marks
 from refugia.figures.lettering import colour_bar, typeset
@@ -135,12 +135,16 @@ def _styled(axes: Axes, mark: marks.Styled) -> Artist:
             return axes.fill_between(x, y, top, color=colour, alpha=style.opacity, linewidth=0)
         case marks.Arrow():
             head = {"arrowstyle": "-|>", "color": colour, "lw": 0, "shrinkA": 0, "shrinkB": 0}
-            arrow = axes.annotate("", (x[1], y[1]), (x[0], y[0]), arrowprops=head, size=8)
+            arrow = axes.annotate("", (x[1], y[1]), (x[0], y[0]), arrowprops=head, size=11)
             arrow.set_in_layout(False)
             return arrow
     size = style.size if len(x) <= _MOST_LARGE_POINTS else min(style.size, 2.5)
     face = "w" if style.hollow else colour
-    return axes.plot(x, y, _SHAPES[style.shape], color=colour, mfc=face, ms=size, zorder=4)[0]
+    (points,) = axes.plot(x, y, _SHAPES[style.shape], color=colour, mfc=face, ms=size, zorder=4)
+    # A marker on the frame is shown whole.
+    points.set_clip_box(TransformedBbox(Bbox.unit().padded(0.02), axes.transAxes))
+    points.set_in_layout(False)
+    return points
 
 
 def draw_mark(axes: Axes, mark: marks.Mark) -> Keys:

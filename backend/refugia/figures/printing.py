@@ -70,6 +70,8 @@ def draw_panel(axes: Axes, panel: Panel) -> None:
         _set_axis(place, "y", row.y)
     if panel.aspect:
         axes.set_box_aspect(panel.aspect)
+    if panel.aspect and panel.x.ticks is None:
+        axes.locator_params(nbins=5)
     if panel.bare:
         axes.spines[:].set_visible(False)
         axes.tick_params(length=0)

@@ -71,12 +71,14 @@ LINES = {
     "cycle": Style("Limit cycle", INK, 1.8),
     "first-nullcline": Style("", GREY, 0.8, (12, 3)),
     "second-nullcline": Style("", GREY, 0.8, (1, 3)),
+    "picked": Style("", RED, 1.3),
     "measured": Style("Measured", INK, 0.7),
     "predicted": Style("Fastest linear mode", INK, 0.7, _TURING),
 }
 
 MARKERS = {
     "dot": Style("", BLUE, 4),
+    "picked": Style("", RED, 8, hollow=True),
     "mode": Style("Modes of the domain", INK, 2.5),
     "turing-point": Style("Turing point", GREEN, 5.5, hollow=True),
     "hopf-point": Style("Hopf point", YELLOW, 5.5, shape="square", hollow=True),

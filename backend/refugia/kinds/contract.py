@@ -113,8 +113,8 @@ class ResultKind(Generic[ResultT]):
     glance: Glance | None = None
     files: Mapping[str, Format] = field(default_factory=dict)
     """Files of its own, by name."""
-    subject: Callable[[Data], Data] = lambda request: request
-    """The part of a request with `model` and `parameters`, and perhaps `title` and `citation`."""
+    subject_field: str | None = None
+    """The field of a request that holds its `subject`, if that is not the request itself."""
     varied: Callable[[FinishedJob], Mapping[str, str]] = lambda job: {}
     """Words for the values of each parameter that had several."""
     equilibrium: Callable[[FinishedJob, Model], Equilibrium | None] = lambda job, model: None
@@ -126,6 +126,10 @@ class ResultKind(Generic[ResultT]):
     """Whether its figure heeds the option `species`."""
     has_frames: bool = False
     """Whether it stores fields, which lie as the module `frames` says."""
+
+    def subject(self, request: Data) -> Data:
+        """What has the `model` and the `parameters`, and perhaps a `title` and a `citation`."""
+        return request[self.subject_field] if self.subject_field else request
 
     def view(self, name: str) -> Draw:
         if not self.views:

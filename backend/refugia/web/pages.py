@@ -12,6 +12,7 @@ from starlette.staticfiles import StaticFiles
 from refugia.resources import FRONTEND_DIR
 from refugia.web.access import ACCOUNTS_ON, ADMIN_ONLY, VisibleJob, Who
 from refugia.web.job_views import summary
+from refugia.web.page_registry import registry_script
 from refugia.web.rendering import render
 from refugia.web.services import Db
 
@@ -65,6 +66,11 @@ _PLOTLY = StaticFiles(directory=_package_dir("plotly") / "package_data")
 @router.get("/static/plotly.min.js")
 async def plotly(request: Request) -> Response:
     return await _PLOTLY.get_response("plotly.min.js", request.scope)
+
+
+@router.get("/static/js/registry.js")
+async def registry() -> Response:
+    return Response(registry_script(), media_type="text/javascript")
 
 
 def mount_static_files(app: FastAPI) -> None:

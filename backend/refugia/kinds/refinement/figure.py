@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from refugia.figures.figure import Figure, Panel
-from refugia.figures.words import Symbol, joined_words, setting
+from refugia.figures.words import joined_words, setting
 from refugia.kinds.contract import Draw
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.frames import is_plane
@@ -24,7 +24,7 @@ def _figure(job: FinishedJob, options: ExportOptions, shown: tuple[str, ...]) ->
             ends = [end for it in runs.values() for end in colour_range_of(result_of(it), name)]
             own |= {"min": min(ends), "max": max(ends)}
         field = fields(run, options.model_copy(update=own)).panels[0]
-        cell = joined_words("", Symbol("Delta"), setting("x", result_of(run)["grid"]["dx"]))
+        cell = joined_words("", "Δ", setting("x", result_of(run)["grid"]["dx"]))
         return replace(field, title=joined_words(", ", cell, field.title))
 
     names = chosen_species(options.species or result["species"][:1], result["species"])

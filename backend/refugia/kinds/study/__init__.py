@@ -28,5 +28,5 @@ KIND = JobKind(
     ),
     files={"report.html": report.REPORT},
     methods=text.methods,
-    subject=lambda request: request["study"],
+    subject_field="study",
 )

@@ -83,14 +83,14 @@ export function analysisPanels(bind, model, reference) {
   }
 
   const follow = follower({
-    load: (request, signal) => api.post("/analysis", request, { signal }),
-    show(analysis) {
+    load: (request, signal) => api.post("/analysis", request, { signal, query: { figure: true } }),
+    show(analysis, request) {
       fill(verdict, verdictView(analysis));
       const regime = regimeOf(analysis);
       const label = regime === "undefined" ? h("span", "Undecided") : regimeLabel(regime);
       // Screen readers hear this, so it changes only when the regime does.
       if (label.textContent !== summary.textContent) fill(summary, label);
-      dispersion.show(analysis);
+      dispersion.show(analysis, request);
       equilibria.show(analysis);
     },
     fail(error, request) {

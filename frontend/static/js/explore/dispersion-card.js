@@ -1,5 +1,6 @@
 /** The dispersion curve, alone or for several values of one parameter. */
 
+import { panelView, saveButtons } from "../figures/panel.js";
 import { Axis, usualAxes } from "../forms/axes.js";
 import { readParameters } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
@@ -9,11 +10,10 @@ import { fill, h } from "../lib/dom.js";
 import { cautions } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
 import { NumberError, parseNumber } from "../lib/numbers.js";
-import { drawDispersion, drawDispersionFamily } from "../plots/dispersion.js";
 import { liveCard } from "./card.js";
 
 const VALUES = "compare.values";
-const READING = "Disturbances above zero grow. Dashed ones oscillate.";
+const READING = "Disturbances above zero grow.";
 
 /** The domain whose modes are asked for, if any. A mistake in it shows at its own field. */
 export function readDomain(state) {
@@ -47,7 +47,7 @@ function parsePositive(text) {
   throw new NumberError("Give a length above 0.");
 }
 
-/** `{card, show(analysis), update(), close()}`. */
+/** `{card, show(analysis, request), update(), close()}`. */
 export function dispersionCard(bind, model, reference) {
   const { state } = bind;
   const axis = new Axis(state, model, "compare", usualAxes(model).at(-1));
@@ -62,25 +62,28 @@ export function dispersionCard(bind, model, reference) {
   ];
   if (state.get(VALUES) && folds[0]) folds[0].open = true;
   folds[1].open = state.get("domain.width") !== "";
-  const [picture, caption] = [h("div.plot"), h("div.stack.tight.small")];
+  const caption = h("div.stack.tight.small");
+  const files = saveButtons("dispersion", (name) =>
+    api.blob(
+      "POST",
+      `/analysis/${family ? "dispersions/" : ""}${name}`,
+      (family ?? analysis).request,
+    ),
+  );
+  const view = panelView({ fixed: true, files });
   const footer = [caption, h("div.compact-folds", folds)];
-  const card = liveCard("dispersion", "Dispersion curve", { picture, footer });
+  const card = liveCard("dispersion", "Dispersion curve", { picture: view.element, footer });
   let analysis;
   let family = null;
 
   function draw() {
-    if (family) {
-      fill(caption, cautions(family.warnings));
-      card.explain();
-      drawDispersionFamily(picture, family, { fixed: true });
-    } else if (analysis?.dispersion.k.length) {
-      fill(caption, h("p.muted", analysis.modes?.message ?? READING));
-      card.explain();
-      drawDispersion(picture, analysis, { fixed: true });
-    } else if (analysis) {
-      fill(caption);
-      card.explain("There is no regular equilibrium to disturb, and so no curve.");
-    }
+    const [panel] = (family ?? analysis)?.figure.panels ?? [];
+    if (!panel) return;
+    const reading = !panel.message && h("p.muted", analysis?.modes?.message ?? READING);
+    fill(caption, family ? cautions(family.warnings) : reading);
+    if (panel.message) return card.explain(panel.message);
+    card.explain();
+    view.draw(panel);
   }
 
   function showFamily(answer, complaint = "") {
@@ -90,8 +93,9 @@ export function dispersionCard(bind, model, reference) {
   }
 
   const follow = follower({
-    load: (request, signal) => api.post("/analysis/dispersions", request, { signal }),
-    show: (answer) => showFamily(answer),
+    load: (request, signal) =>
+      api.post("/analysis/dispersions", request, { signal, query: { figure: true } }),
+    show: (answer, request) => showFamily({ ...answer, request }),
     fail: (error) => showFamily(null, error.message),
   });
 
@@ -104,8 +108,8 @@ export function dispersionCard(bind, model, reference) {
     if (!wanted && family) showFamily(null);
   }
 
-  function show(answer) {
-    analysis = answer;
+  function show(answer, request) {
+    analysis = { ...answer, request };
     draw();
   }
   return { card, show, update, close: () => follow(null) };

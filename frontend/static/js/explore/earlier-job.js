@@ -1,6 +1,6 @@
 /** "Run again with changes": turns `?from=JOB` into the state that shows the job's request. */
 
-import { FORMS, formKeyOf } from "../forms/kinds.js";
+import { FIRST_FORM, FORMS, formKeyOf } from "../forms/kinds.js";
 import { ApiError, api } from "../lib/api.js";
 import { loadModel } from "../lib/models.js";
 import { prefixed } from "../lib/url-state.js";
@@ -53,7 +53,7 @@ export async function stateFromJob(state) {
     ...(model.id ? { model: model.id } : { equations: request.model.equations }),
     ...prefixed("p", Object.fromEntries(changed)),
     equilibrium: await equilibriumToPin(request, point, target),
-    job: key === "simulation" ? null : key,
+    job: key === FIRST_FORM ? null : key,
     ...(await FORMS[key].stateOf(request, model)),
     tags: job.tags.join(", "),
     private: job.private ? 1 : null,

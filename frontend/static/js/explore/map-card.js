@@ -1,14 +1,15 @@
 /** The Turing-space map around the present parameters. A click on it sets them. */
 
+import { loadFigure, panelView, saveButtons } from "../figures/panel.js";
 import { allows, parameterKey, readParameters, snapped } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
 import { mapAxes, readMapAxis } from "../kinds/map/form.js";
+import { LAYERS, layerQuery } from "../kinds/map/layers.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { cautions } from "../lib/feedback.js";
-import { runPreview } from "../lib/jobs.js";
+import { previewFile, runPreview } from "../lib/jobs.js";
 import { follower } from "../lib/latest.js";
 import { prettyName } from "../lib/names.js";
-import { MAP_LAYERS, regimeMap } from "../plots/regime-map.js";
 import { liveCard, WAITING_FOR_VALUES } from "./card.js";
 import { mapPoint } from "./map-point.js";
 
@@ -27,12 +28,11 @@ function pickedValue(values, value, parameter) {
 function controls(bind, model, [x, y]) {
   const choices = model.parameters.map(({ name }) => [name, prettyName(name)]);
   const inline = { classes: "inline", path: null };
-  const layers = MAP_LAYERS.map(([key, text], index) => [index ? key : "", text]);
   return h(
     "div.cluster",
     x.nameField(bind, "Across", { ...inline, choices, partner: y }),
     y.nameField(bind, "Up", { ...inline, choices, partner: x }),
-    bind.select("map.layer", "Show", layers, inline),
+    bind.select("map.layer", "Show", LAYERS, inline),
   );
 }
 
@@ -46,7 +46,10 @@ export function mapCard(bind, model, reference) {
     return { element: card.element, update() {}, close() {} };
   }
   const axes = mapAxes(state, model);
-  const view = regimeMap({ onPick, fixed: true });
+  const files = saveButtons("map", (name) =>
+    previewFile(job, name, layerQuery(state.get("map.layer"))),
+  );
+  const view = panelView({ onPick, fixed: true, files });
   const point = mapPoint(view.plotElement);
   view.element.append(point.element);
   const warnings = h("div.stack.tight.small");
@@ -58,9 +61,8 @@ export function mapCard(bind, model, reference) {
   const hint = h("p.small.muted", "Click the map to set both parameters.");
   const footer = [controls(bind, model, axes), hint, warnings];
   const card = liveCard("map", title, { tools, picture: view.element, footer });
-  let map = null;
+  let [job, map] = [null, null];
   let parameters;
-  let drawnLayer;
 
   function onPick({ x, y }) {
     const change = (name, values, value) => {
@@ -68,15 +70,6 @@ export function mapCard(bind, model, reference) {
       return { [parameterKey(name)]: pickedValue(values, value, parameter) };
     };
     state.set({ ...change(map.x_name, map.x, x), ...change(map.y_name, map.y, y) });
-  }
-
-  function draw() {
-    if (!map) return;
-    point.move(map, parameters);
-    const layer = state.get("map.layer");
-    if (layer === drawnLayer) return;
-    drawnLayer = layer;
-    view.draw(map, { layer }).then(point.attach);
   }
 
   function withdraw(words) {
@@ -87,12 +80,16 @@ export function mapCard(bind, model, reference) {
 
   const follow = follower({
     delay: PAUSE_MILLISECONDS,
-    load: async (request, signal) => (await runPreview(request, { signal })).result,
-    show(result) {
-      [map, drawnLayer] = [result, undefined];
+    async load({ request, query }, signal) {
+      const run = await runPreview(request, { signal });
+      return { ...run, figure: await loadFigure(run.job.id, query, signal) };
+    },
+    show({ result, figure, ...run }) {
+      [job, map] = [run.job, result];
       fill(warnings, cautions(result.warnings));
       card.explain();
-      draw();
+      point.move(map, parameters);
+      view.draw(figure.panels[0]).then(point.attach);
     },
     fail: (error) => withdraw(error.message),
     busy(flag) {
@@ -113,8 +110,9 @@ export function mapCard(bind, model, reference) {
     }
     // The map does not depend on where the point is, so moving it asks for nothing new.
     const fixed = { ...parameters, [x.name]: (x.min + x.max) / 2, [y.name]: (y.min + y.max) / 2 };
-    follow({ kind: "map", model: reference, parameters: fixed, x, y });
-    draw();
+    const request = { kind: "map", model: reference, parameters: fixed, x, y };
+    follow({ request, query: layerQuery(state.get("map.layer")) });
+    if (map) point.move(map, parameters);
   }
   return { element: card.element, update, close: () => follow(null) };
 }

@@ -1,17 +1,18 @@
 /** A small, rough simulation that follows the parameters. */
 
+import { panelView, saveButtons } from "../figures/panel.js";
 import { Reader } from "../forms/reader.js";
 import { drawSeed, readSimulation } from "../kinds/simulation/form.js";
+import { sectionPanel } from "../kinds/simulation/player/sections.js";
 import { ApiError } from "../lib/api.js";
 import { fold } from "../lib/controls.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { cautions } from "../lib/feedback.js";
 import { drawField, fieldFigure, maskOfRows } from "../lib/field.js";
-import { loadFrame, runPreview } from "../lib/jobs.js";
+import { loadFrame, previewFile, runPreview } from "../lib/jobs.js";
 import { follower } from "../lib/latest.js";
 import { PATTERN_NAMES, prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
-import { drawProfile } from "../plots/profile.js";
 import { liveCard, WAITING_FOR_VALUES } from "./card.js";
 
 const SIDE = 96;
@@ -70,7 +71,7 @@ async function simulate(state, model, reference, signal) {
     solver: { ...request.solver, tolerance: Math.max(TOLERANCE, request.solver.tolerance ?? 0) },
   };
   const { job, result } = await runBriefly(rough, signal);
-  return { result, layers: await loadFrame(job.id, -1, result.species.length, { signal }) };
+  return { job, result, layers: await loadFrame(job.id, -1, result.species.length, { signal }) };
 }
 
 function captionOf({ pattern, grid, times, warnings }) {
@@ -97,7 +98,11 @@ function captionOf({ pattern, grid, times, warnings }) {
 export function previewCard(bind, model, reference) {
   const { state } = bind;
   const figure = fieldFigure("Preview of the pattern");
-  const [profile, caption] = [h("div.plot", { hidden: true }), h("div.stack.tight.small")];
+  const [profile, caption] = [panelView({ fixed: true }), h("div.stack.tight.small")];
+  profile.element.hidden = true;
+  const files = saveButtons("preview", (name) =>
+    previewFile(shown.job, name, { view: "field", species: model.species[drawnSpecies] }),
+  );
   const thumbnail = byId("preview-thumbnail");
   const choices = model.species.map((name, index) => {
     const meaning = model.species_meanings[name];
@@ -109,7 +114,7 @@ export function previewCard(bind, model, reference) {
     button("New seed", () => drawSeed(state), "quiet small"),
   );
   const pause = h("span.small", bind.check("preview.paused", "Pause", { path: null }));
-  const picture = h("div.preview-picture", figure.element, profile);
+  const picture = h("div.preview-picture", figure.element, profile.element, files);
   const card = liveCard("preview", "Preview", {
     tools: pause,
     picture,
@@ -126,8 +131,9 @@ export function previewCard(bind, model, reference) {
     const field = { ...grid, values: shown.layers[index], mask: maskOfRows(mask) };
     const options = { range: pattern.colour_ranges[index] };
     figure.element.hidden = grid.ny === 1;
-    profile.hidden = grid.ny > 1;
-    if (grid.ny === 1) drawProfile(profile, model.species[index], field, options.range);
+    profile.element.hidden = grid.ny > 1;
+    const line = { dx: grid.dx, ranges: [options.range] };
+    if (grid.ny === 1) profile.draw(sectionPanel([model.species[index]], [field], line));
     else figure.draw(field, options);
     drawField(thumbnail, field, options);
     thumbnail.hidden = false;

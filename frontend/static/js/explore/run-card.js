@@ -1,9 +1,8 @@
 /** The forms that queue a job, one tab for each kind. */
 
-import { FORMS } from "../forms/kinds.js";
+import { FIRST_FORM, FORMS } from "../forms/kinds.js";
 import { parameterKey } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
-import { simulationFields } from "../kinds/simulation/form.js";
 import { ApiError } from "../lib/api.js";
 import { errorSummary, fold, onSubmit } from "../lib/controls.js";
 import { byId, h, setText } from "../lib/dom.js";
@@ -65,8 +64,8 @@ export function runCard(bind, model, reference) {
   const offered = Object.entries(FORMS).filter(
     ([, form]) => model.parameters.length >= form.fewestParameters,
   );
-  const openKey = () => offered.find(([key]) => key === state.get("job"))?.[0] ?? "simulation";
-  const open = (key) => state.set({ job: key === "simulation" ? null : key });
+  const openKey = () => offered.find(([key]) => key === state.get("job"))?.[0] ?? FIRST_FORM;
+  const open = (key) => state.set({ job: key === FIRST_FORM ? null : key });
   const switcher = tabs(
     "Kind of job",
     offered.map(([key, form]) => [key, form.title]),
@@ -85,7 +84,9 @@ export function runCard(bind, model, reference) {
 
   const purpose = h("p.muted");
   const submit = h("button.button.primary.large", { type: "submit" });
-  const shared = shownFor((form) => form.simulates, simulationFields(bind, model));
+  const shared = [...new Set(offered.map(([, form]) => form.sharedFields))]
+    .filter(Boolean)
+    .map((fields) => shownFor((form) => form.sharedFields === fields, fields(bind, model)));
   const closing = h("div.stack", own("closingFields"), errorSummary(), h("p", submit));
   const settings = h("div", shared, detailFields(bind));
   switcher.panel.append(h("div.stack", purpose, own("fields"), settings, closing));
@@ -114,7 +115,7 @@ export function runCard(bind, model, reference) {
   onSubmit(element, run, byId("main"));
 
   function simulate() {
-    open("simulation");
+    open(FIRST_FORM);
     element.requestSubmit();
   }
   return { element, simulate };

@@ -1,11 +1,11 @@
 /** Everything on the Explore page that belongs to one model. */
 
+import { releasePlots } from "../figures/plotly.js";
 import { Bindings } from "../forms/bindings.js";
 import { simulationState } from "../kinds/simulation/form.js";
 import { field, select } from "../lib/controls.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { notice } from "../lib/feedback.js";
-import { releasePlots } from "../lib/plot.js";
 import { prefixed } from "../lib/url-state.js";
 import { analysisPanels } from "./analysis.js";
 import { mapCard } from "./map-card.js";

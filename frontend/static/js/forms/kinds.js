@@ -1,53 +1,19 @@
 /**
- * The form of each kind of job. A form has `fields(bind, model)`, `read(reader, model)` for the
- * request without its model, `fieldOf(state, path, model)` to place the server's errors, and
- * `stateOf(request, model)`, the inverse of `read`. One that `simulates` shares those fields.
+ * The `form` of each kind that has a `form.js`. It has `fields(bind, model)`, `read(reader, model)`
+ * for the request without its model, `fieldOf(state, path, model)` to place the server's errors, and
+ * `stateOf(request, model)`, the inverse of `read`. Forms with the same `sharedFields` share one
+ * set of them, and `alsoMakes` lists the other kinds that a form can ask for.
  */
 
-import { mapForm } from "../kinds/map/form.js";
-import { readSimulation, simulationFieldOf, simulationState } from "../kinds/simulation/form.js";
-import { sweepForm } from "../kinds/sweep/form.js";
-import { thresholdsForm } from "../kinds/thresholds/form.js";
-import { trajectoryForm } from "../kinds/trajectory/form.js";
+import { KINDS } from "../registry.js";
 
-const REFINE = "simulation.refine";
+const names = Object.keys(KINDS).filter((name) => KINDS[name].scripts.includes("form.js"));
+const load = async (name) => [name, (await import(`../kinds/${name}/form.js`)).form];
 
-const simulationForm = {
-  title: "Simulation",
-  action: "Run the simulation",
-  purpose:
-    "The populations through space and time. What you leave empty is chosen from the analysis.",
-  fewestParameters: 0,
-  simulates: true,
+export const FORMS = Object.fromEntries(await Promise.all(names.map(load)));
 
-  closingFields: (bind) =>
-    bind.check(REFINE, "Check the result on a finer grid", {
-      help: "Runs again with half the cell and a tighter tolerance, and says if the result holds.",
-    }),
-
-  read: async (reader, model) => ({
-    kind: reader.flag(REFINE) ? "refinement" : "simulation",
-    ...(await readSimulation(reader, model)),
-  }),
-
-  fieldOf: simulationFieldOf,
-
-  stateOf: async (request, model) => ({
-    ...(await simulationState(request, model)),
-    [REFINE]: request.kind === "refinement" ? 1 : null,
-  }),
-};
-
-export const FORMS = {
-  simulation: simulationForm,
-  sweep: sweepForm,
-  map: mapForm,
-  thresholds: thresholdsForm,
-  trajectory: trajectoryForm,
-};
+export const FIRST_FORM = names[0];
 
 /** The key in `FORMS` of the form that makes jobs of this kind, if there is one. */
-export function formKeyOf(kind) {
-  const key = kind === "refinement" ? "simulation" : kind;
-  return Object.hasOwn(FORMS, key) ? key : undefined;
-}
+export const formKeyOf = (kind) =>
+  names.find((name) => name === kind || FORMS[name].alsoMakes?.includes(kind));

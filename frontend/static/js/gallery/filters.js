@@ -1,13 +1,14 @@
 /** The gallery's filters: their fields, and the query that they make. */
 
 import { Bindings, complaintAbout } from "../forms/bindings.js";
-import { KIND_NAMES, STATUSES } from "../job/labels.js";
+import { STATUSES } from "../job/labels.js";
 import { fold, options } from "../lib/controls.js";
 import { h } from "../lib/dom.js";
 import { modelOptions } from "../lib/models.js";
 import { PATTERN_NAMES } from "../lib/names.js";
 import { NumberError, parseNumber } from "../lib/numbers.js";
 import { accountsOn } from "../lib/visitor.js";
+import { KINDS } from "../registry.js";
 
 const SORTS = [
   ["", "Newest first"],
@@ -103,7 +104,11 @@ export function filterForm(state) {
       "div.filter-row",
       bind.input("q", "Search", search),
       model,
-      choice("kind", "Kind", Object.entries(KIND_NAMES)),
+      choice(
+        "kind",
+        "Kind",
+        Object.entries(KINDS).map(([name, { title }]) => [name, title]),
+      ),
       choice("pattern", "Pattern", Object.entries(PATTERN_NAMES)),
       bind.select("sort", "Order", SORTS),
     ),

@@ -1,17 +1,16 @@
 /** Everything that a result can be taken away as, and the lines that repeat it. */
 
-import { indexFrom } from "../kinds/simulation/player/probe.js";
+import { Bindings } from "../forms/bindings.js";
 import { copyable } from "../lib/actions.js";
 import { api, apiUrl, whenOnline } from "../lib/api.js";
 import { fold } from "../lib/controls.js";
 import { fill, h } from "../lib/dom.js";
 import { loading, notice } from "../lib/feedback.js";
 import { card } from "./card.js";
-import { figureOptions } from "./figure-options.js";
 import { jobPath } from "./links.js";
 
 const GROUPS = [
-  ["Figures", /^(figure|animation|report)\./],
+  ["Figures", /\.(png|svg|pdf|gif|html)$/],
   ["Fields", /^fields\./],
   ["Tables", /\.csv$/],
   ["For a paper", /\.(tex|txt|bib)$/],
@@ -22,6 +21,17 @@ const SHOWN_AS_TEXT = {
   "repeat.sh": ["Repeat it with curl"],
   "repeat.py": ["Repeat it in Python"],
 };
+
+const INLINE = { classes: "inline" };
+const WIDTHS = [
+  ["", "Automatic"],
+  ["85", "One column, 85 mm"],
+  ["174", "Two columns, 174 mm"],
+];
+const RESOLUTIONS = [
+  ["", "300 dpi"],
+  ["600", "600 dpi"],
+];
 
 const endingOf = (name) => h("span.small.muted", name.slice(name.lastIndexOf(".")));
 
@@ -40,20 +50,30 @@ function textFold(path, [title, hint]) {
   return element;
 }
 
-export async function downloadsCard(job, result, state) {
+/** A view's `fileOptions(bind, result)` may add `fields`, and the queries `figure()` and `table(name)`. */
+export async function downloadsCard(job, result, state, { fileOptions }) {
   const { items } = await api.get(`${jobPath(job.id)}/downloads`);
   if (items.length === 0) return null;
   const pathOf = (name) => `${jobPath(job.id)}/${name}`;
-  const options = figureOptions(job, result, state);
+  const bind = new Bindings(state);
+  const own = fileOptions?.(bind, result) ?? {};
+  const options = h(
+    "div.cluster",
+    h("span.small.muted", "Figures:"),
+    bind.select("figure.width", "Width", WIDTHS, INLINE),
+    bind.select("figure.dpi", "Resolution", RESOLUTIONS, INLINE),
+    own.fields,
+  );
   const links = new Map(items.map(({ name, label }) => [name, h("a", label)]));
 
   function queryOf(name) {
-    if (name === "field.csv") return { frame: indexFrom(state, "frame", result.times.length) };
-    return isPicture(name) ? options.query() : {};
+    if (!isPicture(name)) return own.table?.(name);
+    const [width, dpi] = [state.get("figure.width"), state.get("figure.dpi")];
+    return { width, dpi, colormap: state.get("colormap"), ...own.figure?.() };
   }
 
   function point() {
-    options.sync();
+    bind.sync();
     for (const [name, link] of links) {
       link.href = apiUrl(pathOf(name), queryOf(name));
     }
@@ -70,7 +90,7 @@ export async function downloadsCard(job, result, state) {
   const texts = Object.entries(SHOWN_AS_TEXT).filter(([name]) => links.has(name));
   return card(
     "Take it away",
-    [...links.keys()].some(isPicture) && options.element,
+    [...links.keys()].some(isPicture) && options,
     h("div.downloads", GROUPS.map(group)),
     h(
       "div",

@@ -3,17 +3,7 @@
 import { h } from "../lib/dom.js";
 import { PATTERN_NAMES, prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
-
-export const KIND_NAMES = {
-  simulation: "Simulation",
-  sweep: "Sweep",
-  map: "Turing-space map",
-  thresholds: "Thresholds",
-  trajectory: "Trajectories",
-  refinement: "Refinement check",
-  curves: "Curves",
-  study: "Study",
-};
+import { KINDS } from "../registry.js";
 
 export const STATUSES = {
   succeeded: { name: "Finished", tone: "success" },
@@ -23,7 +13,7 @@ export const STATUSES = {
   cancelled: { name: "Cancelled", tone: "warning" },
 };
 
-export const kindName = (kind) => KIND_NAMES[kind] ?? kind;
+export const kindName = (kind) => KINDS[kind]?.title ?? kind;
 
 export const titleOf = (job) => job.title || job.model_name || kindName(job.kind);
 

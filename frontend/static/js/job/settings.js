@@ -1,6 +1,7 @@
 /** A request as flat rows of text, for reading and for comparing. */
 
 import { formatNumber } from "../lib/numbers.js";
+import { KINDS } from "../registry.js";
 
 const DIGITS = 10;
 const SHOWN_ITEMS = 6;
@@ -59,8 +60,9 @@ function variedNames({ x, y, vary, points }) {
 
 /** `{parameters, settings}`: Maps from a name, and from a label, to the value. */
 export function requestRows(request) {
-  // A study lists its jobs on its own page.
-  const own = request.study ? { parameters: request.study.parameters } : request;
+  // A request that wraps its subject, as a study's does, shows the rest on its own page.
+  const subject = request[KINDS[request.kind].subjectField];
+  const own = subject ? { parameters: subject.parameters } : request;
   const { kind: _kind, model: _model, parameters = {}, ...rest } = own;
   const varied = variedNames(request);
   return {

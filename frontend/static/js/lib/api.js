@@ -99,6 +99,7 @@ export const api = {
   delete: (path, options) => json("DELETE", path, undefined, options),
   text: async (path, options) => (await send("GET", path, undefined, options)).text(),
   bytes: async (path, options) => (await send("GET", path, undefined, options)).arrayBuffer(),
+  blob: async (method, path, body, options) => (await send(method, path, body, options)).blob(),
   upload(path, file, { fields = {}, ...options } = {}) {
     const form = new FormData();
     form.append("file", file);

@@ -27,8 +27,5 @@ export function colourTable(name) {
   });
 }
 
-export const plotlyScale = (name) =>
-  anchorsOf(name).map((hex, index, all) => [index / (all.length - 1), `#${hex}`]);
-
 export const cssGradient = (name) =>
   `linear-gradient(to right, ${anchorsOf(name).map((hex) => `#${hex}`)})`;

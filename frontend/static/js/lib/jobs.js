@@ -74,6 +74,17 @@ export async function runPreview(request, { signal, onUpdate }) {
   return { job, result: await api.get(`/jobs/${job.id}/result`, { signal }) };
 }
 
+/** A file of a preview. One that has been erased since is run again. */
+export async function previewFile(job, name, query) {
+  const load = ({ id }) => api.blob("GET", `/jobs/${id}/${name}`, undefined, { query });
+  try {
+    return await load(job);
+  } catch (error) {
+    if (error.status !== 404) throw error;
+    return load((await runPreview(job.request, { signal: new AbortController().signal })).job);
+  }
+}
+
 /** One frame, as a flat `[y, x]` Float32Array for each species. */
 export async function loadFrame(id, index, speciesCount, options) {
   const values = new Float32Array(await api.bytes(`/jobs/${id}/frames/${index}`, options));

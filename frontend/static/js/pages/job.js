@@ -14,6 +14,7 @@ import { notice } from "../lib/feedback.js";
 import { hasEnded, watchJob } from "../lib/jobs.js";
 import { UrlState } from "../lib/url-state.js";
 import { isGuest } from "../lib/visitor.js";
+import { KINDS } from "../registry.js";
 
 // An event may be older than the user's last edit, so only these are taken from it.
 const LIFE = ["status", "progress", "seconds_left", "error", "frame_count", "pattern_kind"];
@@ -40,7 +41,9 @@ async function loadResult(job) {
 async function show() {
   const [job, view] = await Promise.all([
     whenOnline(() => api.get(jobPath(id))),
-    import(`../kinds/${kind}/view.js`),
+    import(
+      KINDS[kind].scripts.includes("view.js") ? `../kinds/${kind}/view.js` : "../job/plain-view.js"
+    ),
   ]);
   const listeners = [];
   const onJob = (listener) => listeners.push(listener);
@@ -59,7 +62,8 @@ async function show() {
     if (moved) updateHeader();
     if (job.status !== "succeeded") for (const listener of listeners) listener(job, null);
   }
-  const updateHeader = jobHeader(byId("header"), job, { hasForm: view.hasForm ?? true, onChange });
+  const hasForm = view.hasForm ?? KINDS[kind].scripts.includes("form.js");
+  const updateHeader = jobHeader(byId("header"), job, { hasForm, onChange });
   const updateProgress = jobProgress(byId("progress"), job, onChange);
   onChange(job);
 
@@ -76,7 +80,7 @@ async function show() {
   if (!hasEnded(job)) onEvent(await watchJob(id, onEvent));
   const result = await loadResult(job);
   if (!result) return;
-  part("downloads", () => downloadsCard(job, result, state));
+  part("downloads", () => downloadsCard(job, result, state, view));
   if (mountsEarly) await Promise.all(listeners.map((listener) => listener(job, result)));
   else await mount(result);
 }

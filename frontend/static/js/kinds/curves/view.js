@@ -1,5 +1,6 @@
 /** A `curves` job: its plot, its zeros, and a form to run it again with changes. */
 
+import { jobPanel } from "../../figures/panel.js";
 import { card } from "../../job/card.js";
 import { ApiError } from "../../lib/api.js";
 import { errorSummary, field, onSubmit, textInput } from "../../lib/controls.js";
@@ -8,9 +9,6 @@ import { submitJob } from "../../lib/jobs.js";
 import { prettyName } from "../../lib/names.js";
 import { formatNumber, parseNumber } from "../../lib/numbers.js";
 import { isGuest } from "../../lib/visitor.js";
-import { drawCurves } from "../../plots/curves.js";
-
-export const hasForm = false;
 
 const writeValues = (values) =>
   Object.entries(values)
@@ -118,13 +116,13 @@ function changeForm({ id, request }) {
 }
 
 export async function mount(root, { job, result }) {
-  const picture = h("div.plot");
+  const picture = jobPanel(job.id);
   const zeros = result.curves.map((curve) => [
     curve.label,
     curve.zeros.map((zero) => formatNumber(zero, 6)).join(", ") || "nowhere",
   ]);
   const headers = ["Curve", `Changes sign at ${prettyName(result.x_name)} =`];
-  root.append(card("Curves", null, picture, table("Zeros", headers, zeros)));
+  root.append(card("Curves", null, picture.element, table("Zeros", headers, zeros)));
   if (!isGuest) root.append(card("Run again with changes", null, changeForm(job)));
-  await drawCurves(picture, result);
+  await picture.show();
 }

@@ -38,7 +38,7 @@ export const readMapAxis = (reader, axis) => ({
   log: reader.flag(`${axis.key}.log`),
 });
 
-export const mapForm = {
+export const form = {
   title: "Map",
   action: "Compute the map",
   purpose:

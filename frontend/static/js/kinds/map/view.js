@@ -1,5 +1,6 @@
 /** A Turing-space map, with its layers and its Turing–Hopf points. */
 
+import { jobPanel } from "../../figures/panel.js";
 import { Bindings } from "../../forms/bindings.js";
 import { card } from "../../job/card.js";
 import { valuesText } from "../../job/labels.js";
@@ -7,7 +8,7 @@ import { pointPicker } from "../../job/point-picker.js";
 import { fill, h, table } from "../../lib/dom.js";
 import { formatNumber } from "../../lib/numbers.js";
 import { regimeLabel } from "../../lib/regimes.js";
-import { MAP_LAYERS, regimeMap } from "../../plots/regime-map.js";
+import { LAYERS, layerQuery } from "./layers.js";
 
 function shares({ fractions }) {
   const rows = Object.entries(fractions)
@@ -26,14 +27,17 @@ function crossings({ points, x_name: xName, y_name: yName }) {
   return points.length > 0 && table("Turing–Hopf points", headers, points.map(row));
 }
 
+export const fileOptions = ({ state }) => ({ figure: () => layerQuery(state.get("layer")) });
+
 export async function mount(root, { job, result, state }) {
   const bind = new Bindings(state);
   const names = [result.x_name, result.y_name];
   const picker = pointPicker(job.id, names, state);
-  const map = regimeMap({ onPick: ({ x, y }) => picker.pick({ [names[0]]: x, [names[1]]: y }) });
-  const layers = MAP_LAYERS.map(([key, text], index) => [index ? key : "", text]);
-  const layerField = bind.select("layer", "Show", layers, { classes: "inline" });
-  map.plotElement.classList.add("tall");
+  const map = jobPanel(job.id, {
+    size: "tall",
+    onPick: ({ x, y }) => picker.pick({ [names[0]]: x, [names[1]]: y }),
+  });
+  const layerField = bind.select("layer", "Show", LAYERS, { classes: "inline" });
   fill(
     root,
     h(
@@ -46,9 +50,10 @@ export async function mount(root, { job, result, state }) {
   function draw() {
     const [x, y] = picker.point() ?? [];
     const inside = (value, values) => value >= values[0] && value <= values.at(-1);
-    const marker = inside(x, result.x) && inside(y, result.y) ? { x, y } : undefined;
+    const marker = { type: "points", meaning: "picked", x: [x], y: [y] };
+    const marks = inside(x, result.x) && inside(y, result.y) ? [marker] : [];
     bind.sync();
-    return map.draw(result, { layer: state.get("layer"), marker });
+    return map.show(layerQuery(state.get("layer")), marks);
   }
   state.subscribe(draw);
   await draw();

@@ -9,6 +9,8 @@ import { notice } from "../../lib/feedback.js";
 import { PATTERN_NAMES } from "../../lib/names.js";
 import { formatNumber } from "../../lib/numbers.js";
 
+export const hasForm = true;
+
 const valueText = (value) =>
   typeof value === "string" ? (PATTERN_NAMES[value] ?? value) : formatNumber(value, 5);
 

@@ -218,3 +218,32 @@ export async function simulationState(request, model) {
     ...(await habitatState(request)),
   };
 }
+
+const REFINE = "simulation.refine";
+
+export const form = {
+  title: "Simulation",
+  action: "Run the simulation",
+  purpose:
+    "The populations through space and time. What you leave empty is chosen from the analysis.",
+  fewestParameters: 0,
+  sharedFields: simulationFields,
+  alsoMakes: ["refinement"],
+
+  closingFields: (bind) =>
+    bind.check(REFINE, "Check the result on a finer grid", {
+      help: "Runs again with half the cell and a tighter tolerance, and says if the result holds.",
+    }),
+
+  read: async (reader, model) => ({
+    kind: reader.flag(REFINE) ? "refinement" : "simulation",
+    ...(await readSimulation(reader, model)),
+  }),
+
+  fieldOf: simulationFieldOf,
+
+  stateOf: async (request, model) => ({
+    ...(await simulationState(request, model)),
+    [REFINE]: request.kind === "refinement" ? 1 : null,
+  }),
+};

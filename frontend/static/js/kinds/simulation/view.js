@@ -1,5 +1,7 @@
 /** A simulation: its newest frame while it runs, and then the whole film with its measurements. */
 
+import { jobPanel } from "../../figures/panel.js";
+import { releasePlots } from "../../figures/plotly.js";
 import { card } from "../../job/card.js";
 import { titleOf } from "../../job/labels.js";
 import { jobPath, jobUrl } from "../../job/links.js";
@@ -9,13 +11,12 @@ import { fill, h } from "../../lib/dom.js";
 import { submitJob } from "../../lib/jobs.js";
 import { continueUrl } from "../../lib/links.js";
 import { PATTERN_NAMES, prettyName } from "../../lib/names.js";
-import { releasePlots } from "../../lib/plot.js";
 import { isGuest } from "../../lib/visitor.js";
-import { drawHistory } from "../../plots/history.js";
-import { drawSpectrum } from "../../plots/spectrum.js";
 import { densityTable, headlineFacts, patternFacts, solverFacts } from "./measurements.js";
 import { latestFrame } from "./player/latest.js";
 import { viewer } from "./player/viewer.js";
+
+export { fileOptions } from "./file-options.js";
 
 export const live = true;
 
@@ -50,10 +51,9 @@ function nextSteps(job) {
 async function showResult(root, job, result, state) {
   const { pattern, species } = result;
   const film = viewer(job.id, result, state);
-  const [history, spectrum] = [h("div.plot.short"), h("div.plot.short")];
+  const [history, spectrum] = [0, 1].map(() => jobPanel(job.id, { size: "short" }));
   const first = prettyName(species[0]);
   const caption = (words) => h("p.small.muted", words);
-  const noSpectrum = h("div.empty.plot.short", h("p", "A uniform field has no spectrum."));
   releasePlots(root);
   fill(
     root,
@@ -77,14 +77,15 @@ async function showResult(root, job, result, state) {
       card(
         "Spectrum",
         null,
-        pattern.spectrum ? [spectrum, caption(`Of ${first} at the end.`)] : noSpectrum,
+        spectrum.element,
+        pattern.spectrum && caption(`Of ${first} at the end.`),
       ),
-      card("History", null, history, caption("The mean, in a band from the least to the most.")),
+      card("History", null, history.element),
     ),
   );
   await film.start();
-  if (pattern.spectrum) drawSpectrum(spectrum, pattern);
-  drawHistory(history, result);
+  spectrum.show({ view: "spectrum" });
+  history.show({ view: "history" });
   film.explain((await whenOnline(() => api.get(`${jobPath(job.id)}/model`))).species_meanings);
 }
 

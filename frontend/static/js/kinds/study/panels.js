@@ -1,54 +1,16 @@
 /** One panel of a study's figure, which fills in when its job ends. */
 
+import { jobPanel } from "../../figures/panel.js";
 import { jobUrl } from "../../job/links.js";
-import { api, whenOnline } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { loading, notice } from "../../lib/feedback.js";
 import { hasEnded } from "../../lib/jobs.js";
-import { PATTERN_NAMES } from "../../lib/names.js";
-import { drawBifurcation } from "../../plots/bifurcation.js";
-import { annotationTrace, drawCurves } from "../../plots/curves.js";
-import { drawPhasePlane } from "../../plots/phase-plane.js";
-import { regimeMap } from "../../plots/regime-map.js";
-import { drawTimeSeries } from "../../plots/time-series.js";
-import { snapshotFigure } from "../simulation/player/snapshot.js";
+import { KINDS } from "../../registry.js";
 
 const SETTINGS = {
   printed: ["As printed", "span.badge"],
   adjusted: ["Adjusted", "span.badge.info"],
   added: ["Not in the paper", "span.badge"],
-};
-
-const plotIn = (body) => fill(body, h("div.plot")).firstChild;
-
-async function drawSnapshot(body, panel, result, jobId) {
-  const last = result.times.length - 1;
-  // A run that stopped at a steady state has no later frames, and its last stands for them.
-  const found = panel.time === null ? last : result.times.findIndex((time) => time >= panel.time);
-  const frame = found < 0 ? last : found;
-  const species = panel.species ?? result.species[0];
-  const figure = await whenOnline(() => snapshotFigure(jobId, result, { species, frame }));
-  // The class describes the first species at the end, and means little without room for a pattern.
-  const cramped = result.warnings.some(({ code }) => code === "small-domain");
-  const classified = frame === last && species === result.species[0] && !cramped;
-  fill(body, figure, classified && h("p.small.muted", PATTERN_NAMES[result.pattern.kind]));
-}
-
-const DRAW = {
-  simulation: drawSnapshot,
-  curves: (body, panel, result) => drawCurves(plotIn(body), result, panel),
-  thresholds: (body, panel, result) =>
-    drawBifurcation(plotIn(body), result, { species: panel.species ?? result.species[0] }),
-  trajectory: (body, panel, result) =>
-    (panel.time_series || result.species.length < 2 ? drawTimeSeries : drawPhasePlane)(
-      plotIn(body),
-      result,
-    ),
-  map(body, panel, result) {
-    const map = regimeMap();
-    fill(body, map.element);
-    return map.draw(result, { traces: [annotationTrace(panel.annotations)] });
-  },
 };
 
 /** Warnings, folded to one line so that a row of panels stays in line. */
@@ -57,18 +19,25 @@ export const foldedWarnings = (warnings) =>
   h(
     "details.small.doubts",
     h("summary", warnings.length > 1 ? `${warnings.length} warnings` : "1 warning"),
-    warnings.map(({ message }) => h("p", message)),
+    warnings.map((message) => h("p", message)),
   );
 
-/** Returns `{element, show(child), abandon()}`. `planned` is the study's entry for the job. */
-export function studyPanel(panel, planned) {
+/**
+ * Returns `{element, show(child), abandon()}`. `query` picks the panel from the study's figures, and
+ * `planned` is the study's entry for the job.
+ */
+export function studyPanel(studyId, query, panel, planned) {
   const title = [panel.label && `(${panel.label})`, panel.title || planned.title || panel.job];
   const heading = h("span", title.filter(Boolean).join(" "));
   const [mark, markSelector] = SETTINGS[panel.settings] ?? [];
   const body = h("div.stack.tight", loading("Waiting…"));
   const element = h(
     "div.panel.stack.tight",
-    { "data-job": panel.job, "data-kind": planned.kind },
+    {
+      "data-job": panel.job,
+      "data-kind": planned.kind,
+      "data-field": KINDS[planned.kind].hasFrames,
+    },
     h("p.panel-title", heading, mark && h(markSelector, mark)),
     body,
   );
@@ -79,9 +48,10 @@ export function studyPanel(panel, planned) {
     if (child.status === "failed") {
       return fill(body, notice(planned.may_fail ? "warning" : "error", child.error));
     }
-    const result = await whenOnline(() => api.get(`/jobs/${child.id}/result`));
-    await DRAW[planned.kind](body, panel, result, child.id);
-    body.append(foldedWarnings(result.warnings) || "");
+    const view = jobPanel(studyId);
+    fill(body, view.element);
+    const { caption, warnings = [] } = (await view.show(query)) ?? {};
+    fill(body, view.element, caption && h("p.small.muted", caption), foldedWarnings(warnings));
   }
 
   async function show(child) {

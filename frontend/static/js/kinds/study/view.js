@@ -10,7 +10,6 @@ import { claimsTable } from "./claims.js";
 import { studyPanel } from "./panels.js";
 
 export const live = true;
-export const hasForm = false;
 
 const POLL_MILLISECONDS = 700;
 
@@ -66,8 +65,8 @@ async function followChildren(latest, panels) {
 export function mount(root, { job, result, state, onJob }) {
   const { study } = job.request;
   const panels = new Map(Object.keys(study.jobs).map((name) => [name, []]));
-  function panelOf(panel) {
-    const made = studyPanel(panel, study.jobs[panel.job]);
+  function panelOf(panel, query) {
+    const made = studyPanel(job.id, query, panel, study.jobs[panel.job]);
     panels.get(panel.job).push(made);
     return made;
   }
@@ -81,7 +80,12 @@ export function mount(root, { job, result, state, onJob }) {
       study.citation && citationLine(study.citation),
     ),
     summary,
-    study.figures.map((figure) => figureOf(figure, figure.panels.map(panelOf))),
+    study.figures.map((it, figure) =>
+      figureOf(
+        it,
+        it.panels.map((each, panel) => panelOf(each, { figure, panel })),
+      ),
+    ),
     study.claims.length > 0 && claims.element,
     listCard("Values that the paper leaves out, and those chosen here", study.choices),
     listCard("Not checked", study.left_out),

@@ -6,7 +6,12 @@ import { uploadField } from "../../forms/upload-field.js";
 import { saveUpload } from "../../forms/upload-store.js";
 import { h, setText } from "../../lib/dom.js";
 import { prefixed } from "../../lib/url-state.js";
-import { readSimulation, simulationFieldOf, simulationState } from "../simulation/form.js";
+import {
+  readSimulation,
+  simulationFieldOf,
+  simulationFields,
+  simulationState,
+} from "../simulation/form.js";
 
 const OVER = "sweep.over";
 const POINTS = "sweep.points";
@@ -79,12 +84,12 @@ function runCount(bind, model) {
   return element;
 }
 
-export const sweepForm = {
+export const form = {
   title: "Sweep",
   action: "Run the sweep",
   purpose: "Many simulations in one request, shown as an atlas of patterns.",
   fewestParameters: 0,
-  simulates: true,
+  sharedFields: simulationFields,
 
   fields(bind, model) {
     const [x, y] = sweptAxes(bind.state, model);

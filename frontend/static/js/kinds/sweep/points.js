@@ -1,30 +1,11 @@
 /** A sweep's points as tiles, each of which opens its simulation. */
 
-import { outcomeBadge, STATUSES, valuesText } from "../../job/labels.js";
+import { outcomeBadge, valuesText } from "../../job/labels.js";
 import { tile } from "../../job/tile.js";
 import { h } from "../../lib/dom.js";
 import { simulateAtUrl } from "../../lib/links.js";
-import { PATTERN_NAMES } from "../../lib/names.js";
 import { regimeLabel } from "../../lib/regimes.js";
 import { isGuest } from "../../lib/visitor.js";
-
-/** Short names, for an atlas too crowded for the long ones. */
-export const SHORT_NAMES = {
-  uniform: "U",
-  spots: "Sp",
-  "spots-stripes": "SpSt",
-  stripes: "St",
-  labyrinth: "L",
-  "holes-stripes": "HSt",
-  holes: "H",
-  oscillating: "O",
-  waves: "W",
-  failed: "✕",
-  cancelled: "–",
-};
-
-export const outcomeName = ({ status, pattern_kind: kind }) =>
-  PATTERN_NAMES[kind] ?? STATUSES[status].name;
 
 function pointTile(sweepId, point, withSeed) {
   const { job_id: id, status, parameters, regime, warnings, error } = point;

@@ -8,7 +8,7 @@ import { prefixed } from "../../lib/url-state.js";
 const KEY = "thresholds";
 const axisOf = (state, model) => new Axis(state, model, KEY, usualAxes(model)[0]);
 
-export const thresholdsForm = {
+export const form = {
   title: "Thresholds",
   action: "Find the thresholds",
   purpose:

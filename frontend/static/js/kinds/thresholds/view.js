@@ -1,5 +1,6 @@
 /** A bifurcation diagram, and what happens at each threshold. */
 
+import { jobPanel } from "../../figures/panel.js";
 import { Bindings } from "../../forms/bindings.js";
 import { card } from "../../job/card.js";
 import { capitalised, valuesText } from "../../job/labels.js";
@@ -8,7 +9,6 @@ import { fold } from "../../lib/controls.js";
 import { facts, fill, h, table } from "../../lib/dom.js";
 import { prettyName } from "../../lib/names.js";
 import { formatNumber } from "../../lib/numbers.js";
-import { drawBifurcation, THRESHOLD_NAMES } from "../../plots/bifurcation.js";
 
 const DIGITS = 8;
 
@@ -59,7 +59,7 @@ function thresholdCard({ vary, range }, threshold) {
     threshold.description,
   );
   return card(
-    `${THRESHOLD_NAMES[kind]} point at ${valuesText({ [vary]: value }, DIGITS)}`,
+    `${capitalised(kind)} point at ${valuesText({ [vary]: value }, DIGITS)}`,
     null,
     h("p", description),
     facts([
@@ -77,7 +77,7 @@ function pointsTable({ thresholds, extremes, vary }) {
   const extremeName = ({ kind, species }) =>
     `${kind === "maximum" ? "Peak" : "Trough"} of ${prettyName(species)}`;
   const thresholdName = ({ kind, positive }) => [
-    THRESHOLD_NAMES[kind],
+    capitalised(kind),
     !positive && h("span.muted", " (a species absent)"),
   ];
   const rows = [
@@ -87,10 +87,13 @@ function pointsTable({ thresholds, extremes, vary }) {
   return rows.length > 0 && table("Special points", ["Point", prettyName(vary)], rows);
 }
 
+export const fileOptions = ({ state }) => ({ figure: () => ({ species: state.get("species") }) });
+
 export async function mount(root, { job, result, state }) {
   const bind = new Bindings(state);
   const picker = pointPicker(job.id, [result.vary], state);
-  const diagram = h("div.plot.tall");
+  const onPick = ({ x }, equilibrium) => picker.pick({ [result.vary]: x }, equilibrium);
+  const diagram = jobPanel(job.id, { size: "tall", onPick });
   const choices = result.species.map((name, index) => [index ? name : "", prettyName(name)]);
   const speciesField = bind.select("species", "Species", choices, { classes: "inline" });
   const caption = h("p.small.muted", "Solid lines are stable. On thin ones a species is absent.");
@@ -99,20 +102,18 @@ export async function mount(root, { job, result, state }) {
     root,
     h(
       "div.with-aside",
-      card("Bifurcation diagram", speciesField, diagram, caption, picker.element),
+      card("Bifurcation diagram", speciesField, diagram.element, caption, picker.element),
       card("Summary", null, h("p", result.summary), pointsTable(result)),
     ),
     cards.length > 0 && h("div.columns.wide-cards", cards),
   );
 
-  const choice = () => ({
-    species: result.species.find((name) => name === state.get("species")),
-    marked: picker.point()?.[0],
-  });
-  const onPick = (value, equilibrium) => picker.pick({ [result.vary]: value }, equilibrium);
-  state.subscribe(() => {
+  function draw() {
+    const species = result.species.find((name) => name === state.get("species"));
+    const picked = { type: "rule", meaning: "picked", x: picker.point() ?? [] };
     bind.sync();
-    drawBifurcation(diagram, result, choice());
-  });
-  await drawBifurcation(diagram, result, { ...choice(), onPick });
+    return diagram.show({ species: species ?? result.species[0] }, [picked]);
+  }
+  state.subscribe(draw);
+  await draw();
 }

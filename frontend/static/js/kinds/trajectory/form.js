@@ -21,7 +21,7 @@ function parseStarts(text, species) {
   });
 }
 
-export const trajectoryForm = {
+export const form = {
   title: "Trajectory",
   action: "Follow the trajectories",
   purpose:

@@ -1,13 +1,12 @@
 /** The kinetics without diffusion: phase plane, time series, and where each start ends. */
 
+import { jobPanel } from "../../figures/panel.js";
 import { Bindings } from "../../forms/bindings.js";
 import { card } from "../../job/card.js";
 import { capitalised, valuesText } from "../../job/labels.js";
 import { fill, h, table } from "../../lib/dom.js";
 import { prettyName } from "../../lib/names.js";
 import { formatNumber } from "../../lib/numbers.js";
-import { drawPhasePlane } from "../../plots/phase-plane.js";
-import { drawTimeSeries } from "../../plots/time-series.js";
 
 function fates({ trajectories }) {
   const row = ({ start, message }, index) => [index + 1, valuesText(start), message];
@@ -32,10 +31,10 @@ function cyclesTable({ cycles, species }) {
   return cycles.length > 0 && table("Cycles", headers, cycles.map(row));
 }
 
-export async function mount(root, { result, state }) {
+export async function mount(root, { job, result, state }) {
   const { species } = result;
   const bind = new Bindings(state);
-  const [plane, series] = [h("div.plot.medium"), h("div.plot.medium")];
+  const [plane, series] = [0, 1].map(() => jobPanel(job.id, { size: "medium" }));
   const axes = ["across", "up"];
   const chosen = (key) =>
     species.find((name) => name === state.get(key)) ?? species[axes.indexOf(key)];
@@ -48,16 +47,16 @@ export async function mount(root, { result, state }) {
     h("p.lead", result.summary),
     h(
       "div.columns.wide-cards",
-      hasPlane && card("Phase plane", species.length > 2 && axes.map(axisField), plane),
-      card("Time series", null, series),
+      hasPlane && card("Phase plane", species.length > 2 && axes.map(axisField), plane.element),
+      card("Time series", null, series.element),
       card("Where each start ends", null, fates(result)),
       card("Equilibria and cycles", null, cyclesTable(result), equilibriaTable(result)),
     ),
   );
-  const drawPlane = () => hasPlane && drawPhasePlane(plane, result, { species: axes.map(chosen) });
+  const drawPlane = () => hasPlane && plane.show({ view: "plane", species: axes.map(chosen) });
   state.subscribe(() => {
     bind.sync();
     drawPlane();
   });
-  await Promise.all([drawPlane(), drawTimeSeries(series, result)]);
+  await Promise.all([drawPlane(), series.show({ view: "time-series" })]);
 }

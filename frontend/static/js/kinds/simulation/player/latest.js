@@ -1,5 +1,6 @@
 /** The newest frame of a simulation that has no result. */
 
+import { panelView } from "../../../figures/panel.js";
 import { card } from "../../../job/card.js";
 import { jobPath } from "../../../job/links.js";
 import { api } from "../../../lib/api.js";
@@ -8,9 +9,9 @@ import { notice } from "../../../lib/feedback.js";
 import { hasEnded, loadFrame } from "../../../lib/jobs.js";
 import { follower } from "../../../lib/latest.js";
 import { formatNumber } from "../../../lib/numbers.js";
-import { drawProfile } from "../../../plots/profile.js";
 import { fieldPanel } from "./panel.js";
 import { ownRange } from "./scale.js";
+import { sectionPanel } from "./sections.js";
 
 /** Frames hold exact zeros outside the habitat, whose mask comes only with the result. */
 const occupied = (layers) =>
@@ -18,9 +19,9 @@ const occupied = (layers) =>
 
 function picture(name, grid) {
   if (grid.ny > 1) return fieldPanel(name, { grid });
-  const element = h("div.plot.short");
-  const draw = (field, { range }) => drawProfile(element, name, { ...field, dx: grid.dx }, range);
-  return { element, draw };
+  const { element, draw } = panelView({ size: "short", fixed: true });
+  const line = (field, range) => sectionPanel([name], [field], { dx: grid.dx, ranges: [range] });
+  return { element, draw: (field, { range }) => draw(line(field, range)) };
 }
 
 /** Returns `update(job)`. Null stops it. */

@@ -1,10 +1,14 @@
 /** The ends of a colour scale. A field that is all but uniform is never stretched over it. */
 
 import { rangeOf } from "../../../lib/field.js";
-import { rangeOverRun } from "../../../plots/history.js";
 
 // A sine wave at the contrast that the classifier calls flat spans about this share of its mean.
 const FLAT_SPAN = 3e-3;
+
+const rangeOverRun = ({ history }, name) => [
+  history.min[name].reduce((one, other) => Math.min(one, other)),
+  history.max[name].reduce((one, other) => Math.max(one, other)),
+];
 
 export const union = (...ranges) => [
   Math.min(...ranges.map(([low]) => low)),

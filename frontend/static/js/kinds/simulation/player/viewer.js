@@ -1,5 +1,6 @@
 /** The pictures of a finished simulation, with playback, values and a line profile. */
 
+import { panelView } from "../../../figures/panel.js";
 import { Bindings } from "../../../forms/bindings.js";
 import { card } from "../../../job/card.js";
 import { valuesText } from "../../../job/labels.js";
@@ -7,13 +8,13 @@ import { fill, h } from "../../../lib/dom.js";
 import { loading, notice } from "../../../lib/feedback.js";
 import { rangeOf } from "../../../lib/field.js";
 import { formatNumber } from "../../../lib/numbers.js";
-import { drawSection } from "../../../plots/section.js";
 import { chosenRange, colormapField, rangeFields } from "./colours.js";
 import { Frames } from "./frames.js";
 import { fieldPanel } from "./panel.js";
 import { player } from "./player.js";
 import { indexFrom, Probe } from "./probe.js";
 import { colourRange, usualMode } from "./scale.js";
+import { sectionPanel } from "./sections.js";
 
 const INLINE = { classes: "inline" };
 const DIRECTIONS = [
@@ -46,7 +47,7 @@ export function viewer(jobId, result, state) {
   );
   const status = h("div", loading("Loading the pictures…"));
   const reading = h("p.reading");
-  const [section, sectionPlace] = [h("div.plot.short"), h("p.small.muted")];
+  const [section, sectionPlace] = [panelView({ size: "short" }), h("p.small.muted")];
   const wanted = () => indexFrom(state, "frame", times.length, frames.last);
   let drawing;
   let shown = null;
@@ -97,7 +98,7 @@ export function viewer(jobId, result, state) {
     const cut = valuesText({ ...(frames.isLine ? {} : fixed), t: times[index] }, 6);
     sectionPlace.textContent = `At ${cut}. Click a picture to move the line.`;
     const line = { along, column, row: frames.isLine ? 0 : row, dx: grid.dx, ranges };
-    drawSection(section, species, fields, line);
+    section.draw(sectionPanel(species, fields, line));
   }
 
   async function draw() {
@@ -132,7 +133,7 @@ export function viewer(jobId, result, state) {
   return {
     tools: [colormapField(bind), rangeMode, bind.check("cells", "Show cells", INLINE)],
     pictures: [limits, status, gallery, h("div.stack.tight.transport", film.element, reading)],
-    profile: card("Line profile", direction, section, sectionPlace),
+    profile: card("Line profile", direction, section.element, sectionPlace),
     start,
     explain(meanings) {
       for (const [layer, name] of species.entries()) fill(panels[layer].meaning, meanings[name]);

@@ -1,14 +1,18 @@
 /** Plotly, loaded on first use and themed like the page. */
 
-import { toast } from "./feedback.js";
+import { toast } from "../lib/feedback.js";
 
-const LIGHT_SERIES = ["#0072b2", "#d55e00", "#009e73", "#b8578f", "#b97f00", "#3a9ad1", "#555555"];
-const DARK_SERIES = ["#56b4e9", "#f5873c", "#35c79f", "#e39ac4", "#f0c040", "#a6d8f5", "#c0c0c0"];
 const CONFIG = {
   displaylogo: false,
   showSendToCloud: false,
-  modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-  toImageButtonOptions: { format: "png", scale: 3, filename: "refugia" },
+  modeBarButtonsToRemove: [
+    "select2d",
+    "lasso2d",
+    "autoScale2d",
+    "zoomIn2d",
+    "zoomOut2d",
+    "toImage",
+  ],
 };
 
 let library;
@@ -17,7 +21,7 @@ const waiting = new WeakMap();
 const restsUntil = new WeakMap();
 const LONGEST_REST_MILLISECONDS = 150;
 
-export function loadPlotly() {
+function loadPlotly() {
   library ??= new Promise((resolve, reject) => {
     const script = Object.assign(document.createElement("script"), {
       src: "/static/plotly.min.js",
@@ -34,23 +38,18 @@ export function loadPlotly() {
   return library;
 }
 
-/** Plotly reads tags in labels and `%{...}` in templates. Pass every user's text through this. */
-export const label = (text) =>
-  String(text).replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-
 function currentTheme() {
   const style = getComputedStyle(document.documentElement);
   const read = (name) => style.getPropertyValue(`--${name}`).trim();
   const dark = document.documentElement.dataset.theme === "dark";
-  const colours = ["text", "muted", "line", "surface", "accent"].map((name) => [name, read(name)]);
-  const series = dark ? DARK_SERIES : LIGHT_SERIES;
-  return { ...Object.fromEntries(colours), dark, series, font: read("sans") };
+  const colours = ["text", "muted", "surface", "accent"].map((name) => [name, read(name)]);
+  return { ...Object.fromEntries(colours), dark, font: read("sans") };
 }
 
 function template(theme) {
   const axis = {
     automargin: true,
-    gridcolor: theme.line,
+    showgrid: false,
     linecolor: theme.muted,
     showline: true,
     ticks: "outside",
@@ -58,19 +57,16 @@ function template(theme) {
     tickcolor: theme.muted,
     tickfont: { size: 11, color: theme.muted },
     title: { standoff: 6, font: { size: 12 } },
-    zeroline: false,
     exponentformat: "power",
   };
   return {
     layout: {
       paper_bgcolor: theme.surface,
       plot_bgcolor: theme.surface,
-      colorway: theme.series,
       font: { family: theme.font, size: 12, color: theme.text },
       margin: { l: 44, r: 10, t: 10, b: 38 },
       hovermode: "closest",
       hoverlabel: { bgcolor: theme.surface, bordercolor: theme.muted, font: { color: theme.text } },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
       modebar: { bgcolor: theme.surface, color: theme.muted, activecolor: theme.accent },
       xaxis: axis,
       yaxis: axis,
@@ -96,9 +92,9 @@ async function renderLatest(element) {
   if (!builders.has(element)) return;
   const start = performance.now();
   const theme = currentTheme();
-  const { data, layout, config } = builders.get(element)(theme);
+  const { data, layout } = builders.get(element)(theme);
   const themed = { template: template(theme), ...layout };
-  await plotly.react(element, data, themed, { ...CONFIG, ...config });
+  await plotly.react(element, data, themed, CONFIG);
   const end = performance.now();
   restsUntil.set(element, end + Math.min(end - start, LONGEST_REST_MILLISECONDS));
   if (builders.has(element)) resizes.observe(element);
@@ -111,7 +107,7 @@ function render(element) {
 }
 
 /**
- * Draws or updates a plot in a `.plot` element. `build(theme)` returns `{data, layout, config}`,
+ * Draws or updates a plot in a `.plot` element. `build(theme)` returns `{data, layout}`,
  * and is called again when the theme changes. `description` is for screen readers.
  * Once this resolves, `element.on("plotly_click", ...)` exists.
  */
