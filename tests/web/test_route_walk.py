@@ -7,6 +7,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from starlette.routing import Mount
 
+from refugia.exports.figure import PICTURE_TYPES
 from refugia.exports.formats import all_formats
 from refugia.store.users import add_user, edit_user
 from tests.web.sites import ADDRESS, LOGISTIC, STUDY, Site, id_of, ok, submit, upload
@@ -27,6 +28,7 @@ RULES = {
         "GET /favicon.ico",
         "GET /static/plotly.min.js",
         "GET /static/icon.svg",
+        "GET /static/js/registry.js",
         "GET /static/swagger/swagger-ui.css",
     ],
     READERS: [
@@ -43,6 +45,8 @@ RULES = {
         "GET /openapi.json",
         *(f"GET {V1}/{name}" for name in ("limits", "jobs", "members", "collections")),
         *(f"POST {V1}/{name}" for name in ("analysis", "analysis/dispersions", "jobs")),
+        *(f"POST {V1}/analysis/figure.{suffix}" for suffix in PICTURE_TYPES),
+        *(f"POST {V1}/analysis/dispersions/figure.{suffix}" for suffix in PICTURE_TYPES),
         *(f"POST {V1}/files/{name}" for name in ("field", "mask", "table")),
         *(f"POST {V1}/models{end}" for end in ("", "/parse", "/build", "/upload")),
         *(f"GET {V1}/models{end}" for end in ("", "/{model_id}", "/{model_id}/model.toml")),

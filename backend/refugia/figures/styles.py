@@ -44,7 +44,7 @@ SERIES = BLUE, RED, GREEN, PURPLE, YELLOW, *_ = (
 )
 SERIES_DASHES = ((), (4, 1), (1, 1), (4, 1, 1, 1))
 """They keep numbered curves apart in black and white."""
-FAINT = 0.5
+FAINT = 0.55
 """The share of its width that a faint line keeps, and of its colour that a faint area keeps."""
 
 _TURING, _HOPF, _WAVE, _DOTS = (6, 2), (2.5, 1.8), (6, 2, 1, 2), (1, 1.8)

@@ -1,6 +1,6 @@
 /** The Turing-space map around the present parameters. A click on it sets them. */
 
-import { loadFigure, panelView, saveButtons } from "../figures/panel.js";
+import { panelView, saveButtons } from "../figures/panel.js";
 import { allows, parameterKey, readParameters, snapped } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
 import { mapAxes, readMapAxis } from "../kinds/map/form.js";
@@ -47,7 +47,7 @@ export function mapCard(bind, model, reference) {
   }
   const axes = mapAxes(state, model);
   const files = saveButtons("map", (name) =>
-    previewFile(job, name, layerQuery(state.get("map.layer"))),
+    previewFile(run.job, name, layerQuery(state.get("map.layer"))),
   );
   const view = panelView({ onPick, fixed: true, files });
   const point = mapPoint(view.plotElement);
@@ -61,7 +61,7 @@ export function mapCard(bind, model, reference) {
   const hint = h("p.small.muted", "Click the map to set both parameters.");
   const footer = [controls(bind, model, axes), hint, warnings];
   const card = liveCard("map", title, { tools, picture: view.element, footer });
-  let [job, map] = [null, null];
+  let [run, map] = [null, null];
   let parameters;
 
   function onPick({ x, y }) {
@@ -81,12 +81,14 @@ export function mapCard(bind, model, reference) {
   const follow = follower({
     delay: PAUSE_MILLISECONDS,
     async load({ request, query }, signal) {
-      const run = await runPreview(request, { signal });
-      return { ...run, figure: await loadFigure(run.job.id, query, signal) };
+      const key = JSON.stringify(request);
+      const next = run?.key === key ? run : { key, ...(await runPreview(request, { signal })) };
+      const figure = JSON.parse(await (await previewFile(next.job, "figure.json", query)).text());
+      return [next, figure];
     },
-    show({ result, figure, ...run }) {
-      [job, map] = [run.job, result];
-      fill(warnings, cautions(result.warnings));
+    show([next, figure]) {
+      [run, map] = [next, next.result];
+      fill(warnings, cautions(map.warnings));
       card.explain();
       point.move(map, parameters);
       view.draw(figure.panels[0]).then(point.attach);

@@ -4,6 +4,7 @@ import { partsOf, unitsOf } from "./marks.js";
 import { markedUpWords } from "./styles.js";
 
 const ROW_GAP = 0.05;
+const ON_PAPER = { dark: false, surface: "#ffffff" };
 
 function axisLayout(axis, { bare }, { theme, fixed }) {
   const { label, range, log, ticks, zero_line: zeroline } = axis;
@@ -11,7 +12,7 @@ function axisLayout(axis, { bare }, { theme, fixed }) {
     title: { text: markedUpWords(label), font: { size: label?.symbol ? 14 : 12 } },
     range: range?.map((end) => unitsOf(axis, end)),
     ...{ zeroline, zerolinecolor: theme.muted, fixedrange: fixed },
-    ...(log && { type: "log", minorloglabels: "complete", exponentformat: "e" }),
+    ...(log && { type: "log", nticks: 8, minorloglabels: "complete", exponentformat: "e" }),
     ...(ticks && { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => text) }),
     ...(bare && { showline: false, ticks: "" }),
   };
@@ -45,7 +46,9 @@ export function plotlyFigure(panel, context) {
     const domain = [Math.max(0, top - 1 / count + (index < count - 1 ? ROW_GAP : 0)), top];
     layout[`yaxis${suffix(index)}`] = { ...axisLayout(row.y, panel, context), domain };
     const overColours = row.marks.some(({ scale }) => scale?.label);
-    const own = { ...context, axes, yref, overColours, place: placeWords(axes) };
+    // A colour scale is the same in both themes, and so is the ink on it.
+    const theme = overColours ? ON_PAPER : context.theme;
+    const own = { ...context, theme, axes, yref, overColours, place: placeWords(axes) };
     for (const mark of row.marks.filter(context.shows)) {
       const { traces = [], ...others } = partsOf(mark, own);
       data.push(...traces.map((trace) => ({ ...trace, yaxis: yref })));

@@ -29,7 +29,7 @@ function checkedRow(claim, jobs) {
       h("p", claim.computed_text),
       claim.points && aside(`At ${claim.points}`),
       claim.jobs.length > 0 && h("p.small.cluster.sources", claim.jobs.map(link)),
-      foldedWarnings(claim.warnings),
+      foldedWarnings(claim.warnings.map(({ message }) => message)),
     ],
     h(selector, name),
   ]);
