@@ -31,13 +31,17 @@ def migrated_sqlite(tmp_path_factory):
     return path
 
 
+@pytest.fixture
+def sqlite_url(migrated_sqlite, tmp_path):
+    return f"sqlite:///{shutil.copy(migrated_sqlite, tmp_path / 'refugia.db')}"
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
-def database_url(request, tmp_path):
+def database_url(request):
     """The URL of an empty, migrated database of each sort."""
     if request.param == "postgresql":
         return request.getfixturevalue("postgres").create_database(template="migrated")
-    path = shutil.copy(request.getfixturevalue("migrated_sqlite"), tmp_path / "refugia.db")
-    return f"sqlite:///{path}"
+    return request.getfixturevalue("sqlite_url")
 
 
 @pytest.fixture

@@ -7,11 +7,17 @@ from typer.testing import CliRunner
 
 from refugia.cli.accounts import token_app, user_app
 from refugia.errors import InputError
-from tests.web.sites import PASSWORD, ok, refused
+from tests.web.sites import PASSWORD, Site, ok, refused
 
 
 @pytest.fixture
-def run(sqlite_group, sqlite_url):
+def sqlite_group(sqlite_url):
+    with Site(accounts=True).on(sqlite_url) as site:
+        yield site
+
+
+@pytest.fixture
+def run(sqlite_url):
     runner = CliRunner(env={"REFUGIA_DATABASE_URL": sqlite_url})
 
     def lines(app, *arguments, **options):

@@ -1,7 +1,5 @@
 """The application in the test's own process, on a real database."""
 
-import shutil
-
 import pytest
 from argon2 import PasswordHasher
 
@@ -19,11 +17,6 @@ def light_hashing(request, monkeypatch):
 @pytest.fixture
 def full_hashing():
     """Passwords are hashed as they are on a server."""
-
-
-@pytest.fixture
-def sqlite_url(migrated_sqlite, tmp_path):
-    return f"sqlite:///{shutil.copy(migrated_sqlite, tmp_path / 'web.db')}"
 
 
 @pytest.fixture

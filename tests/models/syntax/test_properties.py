@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from refugia.errors import InputError
 from refugia.models import describe_model, parse_model
 from tests.models.same import assert_same, seeded_point, values_of
-from tests.models.test_spellings import BAZYKIN
+from tests.models.syntax.test_spellings import BAZYKIN
 
 SPECIES = [("u", "v"), ("x", "y"), ("S", "I", "E"), ("N", "P"), ("u1", "u2"), ("H",)]
 PARAMETERS = ["a", "d", "D", "e", "alpha", "beta", "gamma", "lambda", "d1", "k12"]
