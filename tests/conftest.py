@@ -1,9 +1,51 @@
-"""Real databases and a real server. Each is imported and started only for a test that asks."""
+"""Real databases and a real server. Each is imported and started only for a test that asks.
+
+A test that needs a browser, a server or PostgreSQL gets the mark `outside` from its fixtures.
+`./run test quick` runs all the others.
+"""
 
 import shutil
 from contextlib import closing
 
 import pytest
+
+_STARTERS = (
+    "tests.support.server.Command.start",
+    "tests.support.outside.Postgres.__init__",
+    "tests.support.outside.Broker.start",
+)
+
+
+def _needs_outside(item):
+    # A fixture that serves both databases asks for `postgres` only once it runs.
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    on_postgres = any(isinstance(value, str) and value == "postgresql" for value in parameters)
+    return on_postgres or "outside" in item.fixturenames
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in filter(_needs_outside, items):
+        item.add_marker("outside")
+
+
+def _refuse_to_start(*arguments, **options):
+    pytest.fail('A test that starts a server needs @pytest.mark.usefixtures("outside").')
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Fails a test that would start a server in the quick run."""
+    with pytest.MonkeyPatch.context() as patch:
+        if not _needs_outside(item):
+            for starter in _STARTERS:
+                patch.setattr(starter, _refuse_to_start)
+        return (yield)
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Allows a test or a fixture to start a browser, a server, a broker or PostgreSQL."""
 
 
 def _migrate(url):
@@ -15,7 +57,7 @@ def _migrate(url):
 
 
 @pytest.fixture(scope="session")
-def postgres():
+def postgres(outside):
     """A PostgreSQL server, whose database `migrated` is the template of the tests' own."""
     from tests.support.outside import Postgres
 
@@ -53,7 +95,7 @@ def database(database_url):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def server(outside, tmp_path_factory):
     """`refugia serve` with accounts off, shared by the tests: it may hold their jobs."""
     from tests.support.server import Server
 

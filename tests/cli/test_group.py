@@ -6,6 +6,7 @@ import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+import pytest
 import yaml
 
 from refugia.store.database import Database
@@ -35,6 +36,7 @@ def test_the_compose_file_meets_the_schema_and_exposes_only_the_web_server():
             assert "PASSWORD" not in name or value.startswith("${POSTGRES_PASSWORD:?")
 
 
+@pytest.mark.usefixtures("outside")
 def test_two_hosts_that_share_no_folder_serve_a_group(tmp_path):
     with ExitStack() as stack:
         postgres, broker = stack.enter_context(Postgres()), stack.enter_context(Broker())

@@ -105,6 +105,7 @@ def test_a_short_job_passes_a_sweep_and_cancelling_frees_the_worker(server):
     server.run(small_simulation(kind="sweep", seeds=[1, 2]))
 
 
+@pytest.mark.usefixtures("outside")
 def test_jobs_outlive_every_way_of_ending_the_server(tmp_path):
     long_path = tmp_path / ("a long name, with ü?#% " * 5).strip() / ("x" * 150)
     settings = {"REFUGIA_CHECKPOINT_SECONDS": 0.1}
@@ -134,6 +135,7 @@ def test_jobs_outlive_every_way_of_ending_the_server(tmp_path):
         assert "Traceback" not in server.log()
 
 
+@pytest.mark.usefixtures("outside")
 def test_a_job_that_kills_its_workers_fails_with_the_reason(tmp_path):
     with Server(tmp_path, REFUGIA_MAX_ATTEMPTS=2) as server:
         job = server.submit(slow_simulation(ENDLESS))

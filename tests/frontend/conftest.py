@@ -21,7 +21,7 @@ DESKTOP = {"viewport": {"width": 1440, "height": 900}, "reduced_motion": "reduce
 
 # Playwright's event loop must not outlive these tests: others in the process start their own.
 @pytest.fixture(scope="module")
-def chromium():
+def chromium(outside):
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     with sync_playwright() as playwright:

@@ -13,7 +13,7 @@ PASSWORD = "correct horse battery"
 
 
 @pytest.fixture(scope="module")
-def group(tmp_path_factory):
+def group(outside, tmp_path_factory):
     with Server(tmp_path_factory.mktemp("group"), REFUGIA_ACCOUNTS="on") as server:
         added = server.cli("user", "add", "chief", "--admin", "--password-stdin", input=PASSWORD)
         assert added.returncode == 0, added.stderr

@@ -77,6 +77,7 @@ def test_refusals_keep_their_words_and_field(client):
         refugia.Client(f"http://127.0.0.1:{held.getsockname()[1]}").submit(REQUESTS["map"])
 
 
+@pytest.mark.usefixtures("outside")
 def test_tokens_timeouts_and_cancelling(tmp_path):
     with Server(tmp_path, workers=0, REFUGIA_ACCOUNTS="on") as group:
         group.cli("user", "add", "ana")

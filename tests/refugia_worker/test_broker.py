@@ -5,6 +5,7 @@ import sys
 from contextlib import closing
 
 import psutil
+import pytest
 
 from refugia.jobs.service import JobService
 from refugia.settings import Settings
@@ -25,6 +26,7 @@ consume(Runner(settings, Database.of(settings), "alone", False), settings.broker
 """
 
 
+@pytest.mark.usefixtures("outside")
 def test_a_message_wakes_a_worker_also_after_the_broker_is_restarted(migrated_sqlite, tmp_path):
     path = tmp_path / "refugia.db"
     path.write_bytes(migrated_sqlite.read_bytes())

@@ -25,10 +25,10 @@ def contents(database):
         return {t.name: connection.execute(select(t).order_by(*t.primary_key)).all() for t in kept}
 
 
-@pytest.fixture(params=["to sqlite", "to postgresql"])
+@pytest.fixture(params=["sqlite", "postgresql"], ids="to {}".format)
 def target(request, tmp_path):
     address = tmp_path / "target.db"
-    if request.param == "to postgresql":
+    if request.param == "postgresql":
         address = request.getfixturevalue("postgres").create_database(template="migrated")
     with closing(Database(address)) as database:
         migrate(database)

@@ -1,6 +1,5 @@
 """Maps against curves known in closed form, reference thresholds and point analysis."""
 
-
 import numpy as np
 import pytest
 
