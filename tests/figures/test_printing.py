@@ -6,10 +6,11 @@ import matplotlib
 import numpy as np
 import pytest
 from PIL import Image
-from refugia.figures.labels import symbol
 
 import refugia
-from refugia.figures import new_figure, rendered
+from refugia.figures.canvas import new_figure, rendered
+from refugia.figures.lettering import typeset
+from refugia.figures.words import Symbol
 from refugia.models.names import GREEK
 from tests.support.results import HOSTILE, NAMES, example, quietly
 
@@ -99,7 +100,7 @@ def test_users_text_stays_text():
 def test_every_sort_of_name_can_be_set():
     with new_figure() as (figure, (panel,)):
         for name in (*GREEK, "d12", "D_u", "k_on_off", "prey", "alpha_beta", "x" * 40, "a$b$"):
-            panel.text(0, 0, symbol(name))
+            panel.text(0, 0, typeset(Symbol(name)))
         assert rendered(figure, "png", 72).startswith(b"\x89PNG")
 
 

@@ -49,7 +49,7 @@ def test_a_bifurcation_diagram_shows_stability_and_what_is_born(page, server):
     (stable,) = [line for line in lines if line["line"]["dash"] == "solid"]
     assert sorted([stable["x"][0], stable["x"][-1]]) == pytest.approx([1, (1 + 2 / 8**0.5) ** 2])
     assert stable["y"] == pytest.approx([b / 2 for b in stable["x"]])
-    expect(diagram.locator(".textpoint")).to_have_text(["Turing", "Hopf"])
+    expect(page.locator("#view .legend")).to_contain_text("Turing pointHopf point")
     turing = page.get_by_role("region", name="Turing point at b = 2.9142136")
     expect(turing.get_by_role("group", name="Stable patterns")).to_contain_text("Stripes")
     expect(page.get_by_role("region", name="Hopf point at b = 5")).to_contain_text("Supercritical")
@@ -68,8 +68,8 @@ def test_a_phase_plane_has_nullclines_and_the_cycle(page, server):
     request = {"kind": "trajectory", "model": "bazykin-refuge", "parameters": {"alpha": 0.12}}
     open_job(page, server.run(request | {"starts": [[0.04, 0.2]]}))
     plane = drawn(page, "Phase plane of u and v")
-    expect(plane.locator(".legendtext")).to_contain_text(["u nullcline", "v nullcline", "Cycle"])
-    start = plane.evaluate("(plot) => plot.data.find(({marker}) => marker?.symbol === 'diamond')")
+    expect(page.locator(".legend li")).to_contain_text(["u nullcline", "v nullcline", "cycle"])
+    start = plane.evaluate("(plot) => plot.data.find(({text}) => text?.[0] === 'Start 1')")
     assert (start["x"], start["y"]) == ([0.04], [0.2])
     drawn(page, "Each species over time")
     expect(page.get_by_role("group", name="Cycles")).to_contain_text("22.97")
@@ -106,7 +106,9 @@ def test_a_sweep_lays_each_thumbnail_at_its_own_point(page, server):
 
 def test_a_sweep_along_a_line_marks_the_threshold(page, server):
     open_job(page, server.run(SMALL | {"kind": "sweep", "x": AXES["y"]}))
-    expect(drawn(page, "Final densities along d2").locator(".annotation")).to_have_text("Turing")
+    rules = drawn(page, "Final densities along d2").evaluate("(plot) => plot.layout.shapes")
+    assert [rule["x0"] for rule in rules] == pytest.approx([6.92789] * 2)
+    expect(page.locator("#view .legend")).to_contain_text("Turing point")
     assert_usable(page)
 
 

@@ -37,6 +37,10 @@ def test_the_first_visit_shows_a_model_its_analysis_its_map_and_its_pattern(page
     wait_for_map(page)
     expect(page.locator("#preview strong")).to_contain_text(re.compile("spots|stripes", re.I))
     assert_accessible(page)
+    for card, words in (("map", "Turing curve"), ("preview", "1200"), ("dispersion", "Stationary")):
+        with page.expect_download() as saved:
+            page.locator(f"#{card}").get_by_role("button", name="SVG").click()
+        assert words in re.sub("<[^>]+>", "", saved.value.path().read_text())
 
     picture = "document.querySelector('#preview canvas').toDataURL()"
     first = page.evaluate(picture)
@@ -131,12 +135,12 @@ def test_dispersion_curves_are_compared_and_a_domain_marks_its_modes(page):
     explore(page)
     unfold(page, "Compare values", "Modes that fit")
     enter(page, {"compare.values": "10; 20; 40"})
-    expect(page.locator("#dispersion .legendtext")).to_have_text(["d₂ = 10", "d₂ = 20", "d₂ = 40"])
+    expect(page.locator("#dispersion .legend li")).to_have_text(["d₂ = 10", "d₂ = 20", "d₂ = 40"])
     enter(page, {"compare.values": "", "domain.width": 10})
     # Of k = n pi / 10, the first two lie in the band from 0.199 to 0.940.
     page.wait_for_function(
         """() => document.querySelector('#dispersion .plot').data
-            .find((trace) => trace.text)?.y.filter((growth) => growth > 0).length === 2"""
+            .find((trace) => trace.text?.length)?.y.filter((growth) => growth > 0).length === 2"""
     )
 
 

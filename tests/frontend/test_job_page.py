@@ -43,21 +43,6 @@ def test_labels_and_comments_are_kept_and_stay_text(page, server, job):
     expect(page.locator(".comments li")).to_have_count(0)
 
 
-def test_plotly_labels_stay_text(page):
-    page.goto("/compare")
-    title = page.evaluate(
-        """async (name) => {
-            const { drawTimeSeries } = await import("/static/js/plots/time-series.js");
-            const element = document.body.appendChild(document.createElement("div"));
-            const trajectories = [{ times: [0, 1], states: { [name]: [1, 2] } }];
-            await drawTimeSeries(element, { species: [name], trajectories, axis_ranges: {} });
-            return element.querySelector(".ytitle").textContent;
-        }""",
-        MARKUP,
-    )
-    assert title == MARKUP
-
-
 def test_deleting_can_be_undone(page, server, job):
     press(page, "Delete")
     expect(page.get_by_text("This result is in the bin.")).to_be_visible()

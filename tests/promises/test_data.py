@@ -99,6 +99,14 @@ def test_every_download_is_still_offered_and_opens(site, record):
             assert read(io.BytesIO(answer.content)), (job["kind"], name)
 
 
+def test_every_stored_result_has_its_figure_as_data(site, record):
+    for url in record["downloads"]:
+        if "figure.svg" in record["downloads"][url]:
+            assert any(
+                panel["rows"] for panel in ok(site.admin.get(f"{url}/figure.json"))["panels"]
+            )
+
+
 def test_every_stored_request_resolves_to_itself_with_nothing_but_itself(record):
     for job in jobs_of(record):
         stored = {k: v for k, v in job["request"].items() if k != "refugia_version"}

@@ -135,6 +135,17 @@ def test_a_parent_wakes_when_its_last_child_ends_in_any_way(database):
     assert statuses == ["succeeded", "failed", "failed", "cancelled"]
 
 
+def test_a_study_follows_the_progress_of_a_sweep_inside_it(database):
+    study = add_sweep(database, 1)
+    sweep = claim(database)
+    sweep.add_children(children(2))
+    sweep.wait_for_children(Priority.SHORT)
+    finish(claim(database))
+    claim(database).renew(0.5)
+    review_waiting_parents(database)
+    assert get_job(database, study.id).progress == pytest.approx(0.75, abs=0.02)
+
+
 def test_children_that_end_together_wake_their_parent_once(database):
     for _ in range(3):
         parent = add_sweep(database, 6)

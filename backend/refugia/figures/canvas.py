@@ -72,13 +72,19 @@ class PrintFigure(Figure):
 
 @contextmanager
 def new_figure(
-    rows: int = 1, columns: int = 1, width_mm: float | None = None, aspect: float = 0.8
+    rows: int = 1,
+    columns: int = 1,
+    width_mm: float | None = None,
+    aspect: float = 0.8,
+    compress: bool = True,
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     """A figure and its panels in reading order. `aspect` is a panel's height over its width."""
     width = (width_mm or (ONE_COLUMN_MM if columns == 1 else TWO_COLUMNS_MM)) / _MM_PER_INCH
     height = rows * (aspect * width / columns + _LABELS_INCHES)
     with house_style():
-        figure = PrintFigure(figsize=(width, height), layout="compressed")
+        figure = PrintFigure(
+            figsize=(width, height), layout="compressed" if compress else "constrained"
+        )
         FigureCanvasAgg(figure)
         panels = list(figure.subplots(rows, columns, squeeze=False).flat)
         for panel in panels:

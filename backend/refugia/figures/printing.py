@@ -82,10 +82,10 @@ def printed(figure: Figure, width_mm: float | None = None) -> PrintedFigure:
     """The whole figure. Its panels are marked (a), (b) and so on, unless there is only one."""
     count = len(figure.panels)
     columns = min(figure.columns, count, int((width_mm or 1e3) / _NARROWEST_PANEL_MM))
-    with new_figure(math.ceil(count / columns), columns, width_mm, figure.aspect) as (
-        paper,
-        places,
-    ):
+    rows = math.ceil(count / columns)
+    # In a single row, compressing would shrink every panel to the height of the flattest.
+    compress = rows > 1 or len({panel.aspect for panel in figure.panels}) == 1
+    with new_figure(rows, columns, width_mm, figure.aspect, compress) as (paper, places):
         for axes, panel, letter in zip(places, figure.panels, string.ascii_lowercase, strict=False):
             draw_panel(axes, panel)
             if count > 1:

@@ -19,7 +19,8 @@ def review_parent(connection: Connection, parent_id: str | None) -> None:
     if parent_id is None:
         return
     waiting = (jobs.c.id == parent_id, jobs.c.phase == "waiting")
-    parent = connection.execute(select(jobs.c.started_at, jobs.c.progress).where(*waiting)).first()
+    known = select(jobs.c.started_at, jobs.c.progress, jobs.c.parent_id)
+    parent = connection.execute(known.where(*waiting)).first()
     if parent is None:
         return
     share = case((jobs.c.phase.is_(None), 1.0), else_=jobs.c.progress)
@@ -32,6 +33,7 @@ def review_parent(connection: Connection, parent_id: str | None) -> None:
         seconds_left=elapsed * (1 - done) / done if done > 0.01 else None,
     )
     connection.execute(review.where(*waiting))
+    review_parent(connection, parent.parent_id)  # A sweep may itself be part of a study.
 
 
 def review_waiting_parents(database: Database) -> None:

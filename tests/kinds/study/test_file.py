@@ -42,11 +42,13 @@ def marked(text, place):
         ("t_end = 300", "t_ned = 300", "300", "no such field"),
         ("may_fail = true", "", "1", "stability limit"),
         ("dt = 1 }", "step = 1 }", "1", "no such field"),
-        ('kind = "map"', 'kind = "study"', '"study"', "'simulation'"),
+        ('kind = "map"', 'kind = "study"', '"study"', "Choose from: simulation, sweep"),
         ('vary = "d2"', 'vary = "d3"', '"d3"', "Unknown parameter"),
         ('vary = "d2"\n', "", "[jobs.along]", "required"),
         ('{ job = "waves" }', '{ job = "wave" }', '"wave"', "Did you mean 'waves'"),
         ('{ job = "waves" }', '{ job = "waves", time = 3 }', "3", "no such option"),
+        ('{ job = "waves" }', '{ job = "waves", view = "plane" }', '"plane"', "has no views"),
+        ("time = 100", 'view = "histroy"', '"histroy"', "Did you mean 'history'"),
         ("time = 100", "time = 50", "50", "keeps no frame"),
         ('"along", species = "v"', '"along", species = "w"', '"w"', "Unknown species"),
         ('id = "prey"', 'id = "threshold"', '"threshold"', "Two claims"),
@@ -180,3 +182,10 @@ def test_every_value_is_found_where_it_stands(name):
             assert isinstance(value, str)
         else:
             assert tomllib.loads(f"value = {written}")["value"] == value
+
+
+def test_the_runs_of_all_its_sweeps_count_towards_the_limit():
+    sweeps = (f'[jobs.s{n}]\nkind = "sweep"\nseeds = [1, 2, 3]\n' for n in range(3))
+    text = one_claim('printed = 1\nformula = "u"') + "\n" + "".join(sweeps)
+    (error,) = mistakes(text, Sources(Limits(max_sweep_points=10)))
+    assert error.field == "jobs.s2" and "REFUGIA_MAX_SWEEP_POINTS" in error.message
