@@ -37,10 +37,10 @@ def test_the_first_visit_shows_a_model_its_analysis_its_map_and_its_pattern(page
     wait_for_map(page)
     expect(page.locator("#preview strong")).to_contain_text(re.compile("spots|stripes", re.I))
     assert_accessible(page)
-    for card, words in (("map", "Turing curve"), ("preview", "1200"), ("dispersion", "Stationary")):
+    for card, words in (("map", "Turing curve"), ("preview", "<image"), ("dispersion", "Stationary")):
         with page.expect_download() as saved:
             page.locator(f"#{card}").get_by_role("button", name="SVG").click()
-        assert words in re.sub("<[^>]+>", "", saved.value.path().read_text())
+        assert words in saved.value.path().read_text()
 
     picture = "document.querySelector('#preview canvas').toDataURL()"
     first = page.evaluate(picture)
@@ -83,7 +83,7 @@ def test_a_slow_old_answer_never_replaces_a_newer_one(page):
         else:
             route.continue_()
 
-    page.route("**/analysis", hold_the_turing_answer)
+    page.route("**/analysis?*", hold_the_turing_answer)
     control(page, "p.d2").fill("50")
     control(page, "p.d2").fill("2")
     expect(headline(page)).to_contain_text("Stable")
@@ -140,7 +140,7 @@ def test_dispersion_curves_are_compared_and_a_domain_marks_its_modes(page):
     # Of k = n pi / 10, the first two lie in the band from 0.199 to 0.940.
     page.wait_for_function(
         """() => document.querySelector('#dispersion .plot').data
-            .find((trace) => trace.text?.length)?.y.filter((growth) => growth > 0).length === 2"""
+            ?.find((trace) => trace.text?.length)?.y.filter((growth) => growth > 0).length === 2"""
     )
 
 

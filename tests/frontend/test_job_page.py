@@ -79,7 +79,7 @@ def test_downloads_follow_the_picture_and_the_repeating_lines_are_shown(page, se
 
     page.get_by_role("slider", name="Time").fill("1")
     enter(page, {"colormap": "grey", "figure.species": "v", "figure.width": "85"})
-    address = page.locator('a[href*="figure.svg"]').get_attribute("href")
+    address = page.get_by_role("link", name="Figure as SVG").get_attribute("href")
     assert address.endswith("?width=85&colormap=grey&species=v&frame=1")
     assert "<svg" in server.client.get(address.removeprefix("/api/v1")).text
 

@@ -109,7 +109,7 @@ export function dispersionCard(bind, model, reference) {
   }
 
   function show(answer, request) {
-    analysis = { ...answer, request };
+    analysis = answer && { ...answer, request };
     draw();
   }
   return { card, show, update, close: () => follow(null) };

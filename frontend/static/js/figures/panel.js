@@ -36,7 +36,7 @@ export function saveButtons(stem, load) {
  */
 export function panelView({ size = "", fixed = false, onPick, files } = {}) {
   const plotElement = h("div.plot", { class: size });
-  const [title, message] = [h("p.figure-title"), h("p.empty.plot", { class: size, hidden: true })];
+  const [title, message] = [h("p.figure-title"), h("p.empty.muted", { hidden: true })];
   const key = legend(render);
   const foot = h("div.figure-foot", key.element, files);
   let panel;

@@ -22,7 +22,6 @@ export function sectionPanel(species, fields, { along = "x", column = 0, row = 0
     };
   });
   const label = ["Position ", { symbol: along }];
-  const description =
-    species.length > 1 ? `Each species along ${along}` : `Density of ${species} along ${along}`;
+  const description = `Each species along ${along}`;
   return { x: { label, range: [0, cells.length * dx] }, rows, description };
 }
