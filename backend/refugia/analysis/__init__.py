@@ -4,7 +4,7 @@ from refugia.analysis.bifurcation.results import BifurcationDiagram
 from refugia.analysis.bifurcation.thresholds import find_thresholds
 from refugia.analysis.equilibria import Equilibria, find_equilibria
 from refugia.analysis.family import compare_dispersions
-from refugia.analysis.linear.dispersion import check_well_posed
+from refugia.analysis.linear.linearisation import check_well_posed
 from refugia.analysis.linear.regimes import Regime
 from refugia.analysis.maps.regime_map import compute_map
 from refugia.analysis.maps.results import Axis, RegimeMap

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from refugia.analysis.linear.dispersion import growth_curve
+from refugia.analysis.linear.linearisation import growth_curve
 from refugia.analysis.point import analyze, curve_points
 from refugia.analysis.results import DispersionFamily, FamilyCurve
 from refugia.errors import InputError

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from refugia.analysis import Equilibrium, PointAnalysis
-from refugia.analysis.linear.dispersion import growth_curve
+from refugia.analysis.linear.linearisation import growth_curve
 from refugia.errors import InputError
 from refugia.models import Model
 from refugia.schema import Array

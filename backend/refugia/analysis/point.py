@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis import verdict
+from refugia.analysis.domain_modes import domain_modes
 from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import (
+from refugia.analysis.linear.linearisation import (
     Dispersion,
     check_well_posed,
     dispersions_of,
@@ -18,7 +19,6 @@ from refugia.analysis.linear.dispersion import (
     well_posed,
 )
 from refugia.analysis.linear.many_species import Pencil
-from refugia.analysis.linear.modes import domain_modes
 from refugia.analysis.linear.regimes import preference
 from refugia.analysis.results import DispersionCurve, Domain, Equilibrium, PointAnalysis
 from refugia.errors import InputError

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from refugia.errors import ComputationError
 from refugia.schema import Array, Caution
 from refugia.simulation.planning.setup import Setup
-from refugia.simulation.problem.integrator import Checkpoint, Diverged
+from refugia.simulation.planning.troughs import trough_cautions
 from refugia.simulation.problem.options import LARGEST_DENSITY, SimulationOptions
+from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.spectral import SpectralIntegrator
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 from refugia.simulation.watching import diagnosis
 from refugia.simulation.watching.observers import Lookback, NegativeWatch, Probes, Summaries
 from refugia.simulation.watching.report import History, SolverReport
 from refugia.simulation.watching.steady import SteadyWatch
-from refugia.simulation.watching.troughs import trough_cautions
 
 _SUMMARIES, _SUMMARIES_OF_SETTLING = 200, 50
 _CLOSELY_PROBED_FROM = 0.4

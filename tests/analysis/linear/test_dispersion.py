@@ -8,7 +8,7 @@ import scipy.linalg
 
 from refugia.analysis import analyze, compare_dispersions
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import dispersion_of, well_posed
+from refugia.analysis.linear.linearisation import dispersion_of, well_posed
 from refugia.errors import InputError
 from refugia.models import load_model, parse_model
 from tests.reference import MODELS

@@ -4,7 +4,7 @@ import scipy.linalg
 
 from refugia.models import load_model, parse_model
 from refugia.models.functions import FUNCTIONS
-from refugia.simulation.problem.integrator import Diverged
+from refugia.simulation.problem.stepping import Diverged
 from refugia.simulation.spectral import control
 from refugia.simulation.spectral.tableau import ORDER
 from tests.reference import field_error

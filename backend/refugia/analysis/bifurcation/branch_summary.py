@@ -9,7 +9,7 @@ from scipy import optimize
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
 from refugia.analysis.bifurcation.neutral_modes import Event, events_on
-from refugia.analysis.linear.dispersion import classify, usable, well_posed
+from refugia.analysis.linear.linearisation import classify, usable, well_posed
 from refugia.analysis.linear.regimes import REGIMES
 
 UNDEFINED = "undefined"

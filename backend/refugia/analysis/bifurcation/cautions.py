@@ -7,7 +7,7 @@ import numpy as np
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.branch_summary import UNDEFINED, Survey
 from refugia.analysis.bifurcation.branches import MOST_BRANCHES, BranchSearch
-from refugia.analysis.linear.dispersion import usable
+from refugia.analysis.linear.linearisation import usable
 from refugia.schema import Caution
 
 

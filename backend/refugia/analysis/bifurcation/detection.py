@@ -16,7 +16,7 @@ from scipy import linalg, optimize
 
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
-from refugia.analysis.linear.dispersion import usable
+from refugia.analysis.linear.linearisation import usable
 from refugia.analysis.linear.many_species import bialternate
 from refugia.schema import Array
 

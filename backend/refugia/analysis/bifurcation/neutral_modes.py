@@ -18,7 +18,7 @@ from refugia.analysis.bifurcation.detection import (
 )
 from refugia.analysis.bifurcation.expansion import critical_vectors
 from refugia.analysis.bifurcation.results import ThresholdKind
-from refugia.analysis.linear.dispersion import usable, well_posed
+from refugia.analysis.linear.linearisation import usable, well_posed
 
 _DOUBLE_ROOT = 1e-3
 _SHORT_WAVE = 1e8

@@ -15,7 +15,7 @@ from refugia.analysis.bifurcation.expansion import Expansion, critical_vectors
 from refugia.analysis.bifurcation.lyapunov import hopf_cycle
 from refugia.analysis.bifurcation.neutral_modes import Event
 from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Extreme, Threshold
-from refugia.analysis.linear.dispersion import check_well_posed, well_posed
+from refugia.analysis.linear.linearisation import check_well_posed, well_posed
 from refugia.errors import InputError
 from refugia.models.model import Model
 from refugia.schema import Array, Progress, no_progress

@@ -6,7 +6,7 @@ import numpy as np
 
 from refugia.analysis.equilibria.newton import take
 from refugia.analysis.kinetics import Values
-from refugia.analysis.linear.dispersion import Family, family_of, usable, well_posed
+from refugia.analysis.linear.linearisation import Family, family_of, usable, well_posed
 from refugia.analysis.linear.regimes import (
     REGIMES,
     Counts,

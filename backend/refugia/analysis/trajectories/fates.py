@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import usable
+from refugia.analysis.linear.linearisation import usable
 from refugia.analysis.trajectories.cycles import PeriodicOrbit, approached_orbit
 from refugia.analysis.trajectories.orbit import Orbit
 from refugia.analysis.trajectories.spirals import follow_spiral

@@ -8,7 +8,7 @@ import numpy as np
 
 from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import usable
+from refugia.analysis.linear.linearisation import usable
 from refugia.analysis.trajectories.flow import Flow
 from refugia.analysis.trajectories.orbit import Orbit
 from refugia.errors import InputError, unknown_name

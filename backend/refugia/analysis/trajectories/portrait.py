@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import usable
+from refugia.analysis.linear.linearisation import usable
 from refugia.analysis.linear.many_species import real_parts
 from refugia.analysis.trajectories.cycles import PeriodicOrbit
 from refugia.analysis.trajectories.fates import Rest, destination

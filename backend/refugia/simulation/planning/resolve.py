@@ -11,9 +11,10 @@ from refugia.limits import Limits
 from refugia.models import Model
 from refugia.simulation.planning import choices, cost
 from refugia.simulation.planning.setup import Setup, set_up
+from refugia.simulation.planning.troughs import nears_zero
 from refugia.simulation.problem.landscape import complete_parameters
 from refugia.simulation.problem.lattice import shape_of
-from refugia.simulation.problem.local_matrices import LocalMatrices
+from refugia.simulation.problem.local_stability import LocalMatrices
 from refugia.simulation.problem.options import (
     Boundaries,
     Grid,
@@ -24,7 +25,6 @@ from refugia.simulation.problem.options import (
     SimulationOptions,
     Solver,
 )
-from refugia.simulation.watching.troughs import nears_zero
 
 _Options = TypeVar("_Options", bound=SimulationOptions)
 _Seeded = TypeVar("_Seeded", PerturbedEquilibrium, InitialFormulas, Noise)

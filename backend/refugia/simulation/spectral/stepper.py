@@ -13,8 +13,8 @@ from refugia.kernels.threads import Crew, crew_library
 from refugia.kernels.transforms import Shape, modes_of, squared_wavenumbers
 from refugia.models.model import Model
 from refugia.schema import Array
-from refugia.simulation.problem.integrator import Checkpoint, Diverged
 from refugia.simulation.problem.options import LARGEST_DENSITY
+from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.spectral import control
 from refugia.simulation.spectral.mode_kernels import mode_library
 from refugia.simulation.spectral.reaction_kernel import reaction_library

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.schema import Array
-from refugia.simulation.problem.integrator import Checkpoint, Diverged
 from refugia.simulation.problem.options import LARGEST_DENSITY
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.stencil.stiffness import Stiffness
 from refugia.simulation.stencil.system import LatticeSystem
 from refugia.simulation.stencil.tableau import (

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from refugia.schema import Array
-from refugia.simulation.problem.integrator import Checkpoint, Diverged
 from refugia.simulation.problem.options import LARGEST_DENSITY, Noise
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.stencil.noise import NoiseSource
 from refugia.simulation.stencil.system import LatticeSystem
 

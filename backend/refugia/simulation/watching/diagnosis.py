@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import well_posed
+from refugia.analysis.linear.linearisation import well_posed
 from refugia.errors import ComputationError
 from refugia.schema import Caution
-from refugia.simulation.problem.local_matrices import LocalMatrices
+from refugia.simulation.problem.local_stability import LocalMatrices
 from refugia.simulation.problem.options import SimulationOptions
 from refugia.simulation.problem.problem import Problem
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.schema import Array, Caution
-from refugia.simulation.problem.integrator import Checkpoint
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.stepping import Checkpoint
 from refugia.simulation.watching.report import History
 
 _PROBES = 64

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import dispersion_of, usable, well_posed
+from refugia.analysis.linear.linearisation import dispersion_of, usable, well_posed
 from refugia.schema import Array
 from refugia.simulation.planning.linear_scales import Outlook
-from refugia.simulation.problem.integrator import Checkpoint
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.stepping import Checkpoint
 
 _SETTLED_SHARE = 1e-3
 _VANISHING_SHARE = 1e-6

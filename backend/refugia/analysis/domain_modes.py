@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from refugia.analysis.linear.dispersion import Dispersion, growth_curve
+from refugia.analysis.linear.linearisation import Dispersion, growth_curve
 from refugia.analysis.linear.regimes import Counts
 from refugia.analysis.results import Domain, DomainModes, Mode
 from refugia.schema import Array
