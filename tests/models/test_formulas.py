@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from refugia.errors import InputError
+from refugia.kernels.cache import load_generated
 from refugia.models import evaluate_formula, parse_formula
-from refugia.models.codegen import expression_source, load_generated
+from refugia.models.codegen import expression_source
 
 X, Y = np.meshgrid(np.arange(7.0), np.arange(1.0, 4.0))
 VARIABLES = {"x": X, "y": Y, "Lx": 7.0, "u_eq": 0.5}

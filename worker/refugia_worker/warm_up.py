@@ -6,7 +6,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from refugia.jobs.local import run_locally
-from refugia.models.codegen import kernel_directory
+from refugia.kernels.cache import kernel_directory
 
 _PAPERS_MODELS = ("bazykin-refuge", "ratio-dependent-refuge", "group-defense-refuge")
 

@@ -14,7 +14,8 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from refugia.models.codegen import expression_source, load_generated
+from refugia.kernels.cache import load_generated
+from refugia.models.codegen import expression_source
 from refugia.models.model import Model
 from refugia.schema import Array
 

@@ -16,8 +16,8 @@ import llvmlite.binding as llvm
 import numpy as np
 from numpy.typing import NDArray
 
+from refugia.kernels.cache import kernel_directory
 from refugia.kernels.tracing import BYTES, DOUBLE, SINGLE, Kernel
-from refugia.models.codegen import kernel_directory
 
 Numbers = NDArray[Any]
 

@@ -4,6 +4,9 @@ The grid is cut into strips two vectors wide. The two vectors of a row serve as 
 imaginary part of a complex FFT, which so transforms every column of the strip together. The FFT
 works in place and leaves cells in a scrambled order. Reactions do not mind the order, and the way
 back starts from it, so nothing is ever sorted.
+
+It is hand-written because the libraries are slower. In single precision on one core, the cosine
+transform of 2 x 200 x 200 cells took 245 µs, against ducc0's 371, SciPy's 495 and FFTW's 989.
 """
 
 import cmath

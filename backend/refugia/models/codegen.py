@@ -1,25 +1,15 @@
-"""Turns expressions into Python source, and source into modules that Numba can cache.
+"""Turns expressions into Python source.
 
 Expressions hold generated symbols and numbers only, so no user text reaches the source.
 """
 
-import hashlib
-import importlib.util
-import os
-import sys
-import tempfile
-import threading
 from collections.abc import Sequence
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-import platformdirs
 import sympy
 from sympy.printing.numpy import NumPyPrinter
 
 _LARGEST_EXPANDED_POWER = 8
-_loading = threading.RLock()
 
 
 class _Printer(NumPyPrinter):  # type: ignore[misc]
@@ -97,40 +87,3 @@ def expression_source(
     shared, reduced = sympy.cse(list(expressions), symbols=sympy.numbered_symbols("c", real=True))
     assignments = [f"{symbol} = {printer._print(value)}" for symbol, value in shared]
     return assignments, [printer._print(expression) for expression in reduced]
-
-
-def kernel_directory() -> Path:
-    """Where generated modules and their compiled code stay between starts."""
-    chosen = os.environ.get("REFUGIA_CACHE_DIR") or platformdirs.user_cache_dir("refugia")
-    directory = Path(chosen) / "kernels"
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-        if os.access(directory, os.W_OK):
-            return directory
-    except OSError:
-        pass
-    # With no writable cache, kernels are compiled anew by each process.
-    return Path(tempfile.mkdtemp(prefix="refugia-kernels-"))
-
-
-def load_generated(source: str) -> ModuleType:
-    """Import generated source from a file named by its hash, as Numba's cache requires."""
-    name = "refugia_kernel_" + hashlib.sha256(source.encode()).hexdigest()[:24]
-    with _loading:
-        if name in sys.modules:
-            return sys.modules[name]
-        path = kernel_directory() / f"{name}.py"
-        if not path.is_file() or path.read_text() != source:
-            draft = path.with_suffix(f".{os.getpid()}.tmp")
-            draft.write_text(source)
-            draft.replace(path)
-        spec = importlib.util.spec_from_file_location(name, path)
-        assert spec is not None and spec.loader is not None
-        module = importlib.util.module_from_spec(spec)
-        sys.modules[name] = module
-        try:
-            spec.loader.exec_module(module)
-        except BaseException:
-            del sys.modules[name]
-            raise
-        return module

@@ -10,8 +10,9 @@ import sympy
 from numpy.typing import NDArray
 
 from refugia.errors import InputError
+from refugia.kernels.cache import load_generated
 from refugia.models import Model, Parameter, evaluate_formula, parse_formula
-from refugia.models.codegen import expression_source, load_generated
+from refugia.models.codegen import expression_source
 from refugia.schema import Array
 from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.options import ParameterValue

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
+from refugia.kernels.cache import load_generated
 from refugia.kernels.compiler import Library, Precision
 from refugia.kernels.tracing import DOUBLE, Kernel, Value, total
-from refugia.models.codegen import expression_source, load_generated
+from refugia.models.codegen import expression_source
 from refugia.models.model import Model
 
 _LLVM_NAMES = {"power": "pow", "abs": "fabs", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}

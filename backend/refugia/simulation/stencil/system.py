@@ -6,7 +6,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from refugia.models.codegen import load_generated
+from refugia.kernels.cache import load_generated
 from refugia.schema import Array
 from refugia.simulation.problem.problem import Problem
 from refugia.simulation.stencil.layout import Layout
