@@ -148,13 +148,6 @@ class Kinetics:
         return Compiled(self.model, entries, (self.size, self.size))
 
     @cached_property
-    def parameter_jacobian(self) -> Compiled:
-        """`df_i/dp_j` as `[i, j, ...]`."""
-        symbols = self.model.parameter_symbols
-        slopes = [derivative(f, p) for f in self.model.reactions for p in symbols]
-        return Compiled(self.model, slopes, (self.size, len(symbols)))
-
-    @cached_property
     def linear_system(self) -> Compiled:
         """The Jacobian with the rates as one more column, sharing their common terms."""
         n, entries = self.size, []

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from refugia.errors import ComputationError
 from refugia.schema import Array, Caution
 from refugia.simulation.planning.setup import Setup
-from refugia.simulation.planning.troughs import trough_cautions
 from refugia.simulation.problem.options import LARGEST_DENSITY, SimulationOptions
 from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.spectral import SpectralIntegrator
@@ -226,7 +225,7 @@ class _Run:
             warnings=[
                 *self._negatives.cautions(diagnosis.remedy_for_negative(options)),
                 *diagnosis.final_cautions(self._problem, options, integrator.time, final),
-                *trough_cautions(self._problem, history),
+                *diagnosis.trough_cautions(self._problem, history),
             ],
             solver=report,
         )

@@ -8,7 +8,6 @@ from refugia.simulation.planning.linear_scales import Outlook
 from refugia.simulation.planning.setup import Setup
 from refugia.simulation.problem.forcing import Forcing
 from refugia.simulation.problem.options import Grid, SimulationOptions
-from refugia.simulation.stencil.noise import strengths_of
 
 _ROUND_CELLS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROUND_TIMES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -101,7 +100,7 @@ def choose_step(options: SimulationOptions, t_end: float, setup: Setup, limit: f
     if noise is not None:
         # Near the limit, the finest modes would fluctuate too strongly.
         bounds += [limit / 4, noise.correlation_time / 20 or math.inf]
-        strongest = float(strengths_of(noise, problem.model.species).max())
+        strongest = max(noise.strengths(problem.model.species))
         if noise.type == "multiplicative" and strongest > 1e-100:
             bounds.append(0.01 * problem.lattice.cell_size / strongest / strongest)
     return _round(max(min(bounds), 1e-300), _ROUND_STEPS)

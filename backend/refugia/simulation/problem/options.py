@@ -201,6 +201,10 @@ class Noise(Schema):
     seed: _Seed | None = None
     """The same seed gives the same noise. By default one is drawn and recorded."""
 
+    def strengths(self, species: tuple[str, ...]) -> list[float]:
+        given = self.strength
+        return [given.get(name, 0.0) if isinstance(given, dict) else given for name in species]
+
 
 class Solver(Schema):
     """How the equations are stepped through time. All methods solve the same lattice system."""

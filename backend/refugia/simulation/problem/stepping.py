@@ -1,7 +1,11 @@
-"""What every time integrator offers to the loop that drives it."""
+"""What the integrators share with the loop that drives them.
+
+An integrator's `advance(until)` takes one step, or a few cheap ones, and never passes `until`. The
+clock has no say in how many, so a run repeats bit for bit. `field()` is valid until the next one.
+"""
 
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any
 
 from numpy.typing import NDArray
 
@@ -16,27 +20,3 @@ class Diverged(ComputationError):
     def __init__(self, time: float) -> None:
         super().__init__(f"The solution blew up at t = {time:.6g}.")
         self.time = time
-
-
-class Integrator(Protocol):
-    """Advances the five-point, cell-centred lattice system. Fields are `[species, y, x]`."""
-
-    time: float
-    steps: int
-    rejected_steps: int
-
-    def advance(self, until: float) -> None:
-        """Do a short stretch of work that ends at or, exactly, on `until`.
-
-        The stretch is one accepted step, or a few cheap ones. Its length depends on the problem
-        alone and never on the clock, so that a run repeats bit for bit. Raises `Diverged`.
-        """
-
-    def field(self) -> NDArray[Any]:
-        """The present state, in the working precision, valid until the next `advance`."""
-
-    def checkpoint(self) -> Checkpoint:
-        """Everything needed to carry on exactly as if the run had not stopped."""
-
-    def restore(self, checkpoint: Checkpoint) -> None:
-        """Carry on from a checkpoint of an integrator built for the same problem."""

@@ -49,7 +49,7 @@ def _spread_cells(cells: int) -> Numbers:
 
 
 class SpectralIntegrator:
-    """Integrates a model with constant diffusion on a rectangle. It follows `Integrator`.
+    """Integrates a model with constant diffusion on a rectangle.
 
     `periodic` is for (y, x), and the other edges let nothing through. `tolerance` is the error
     aimed at in the final field, relative to its deviation from uniformity. `stops` ends with the

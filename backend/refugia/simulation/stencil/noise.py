@@ -55,14 +55,6 @@ def _disturb(
                 new[i] += size * pushes[i] * counted[i] * (old[i] if multiplicative else 1.0)
 
 
-def strengths_of(noise: Noise, species: tuple[str, ...]) -> Array:
-    """The strength for each species, in the model's order."""
-    given = noise.strength
-    return np.array(
-        [given.get(name, 0.0) if isinstance(given, dict) else given for name in species]
-    )
-
-
 class NoiseSource:
     """Adds `strength * xi` or `strength * u * xi` to each species' rate of change.
 
@@ -72,7 +64,9 @@ class NoiseSource:
 
     def __init__(self, noise: Noise, problem: Problem, system: LatticeSystem) -> None:
         self._noise, self._system = noise, system
-        self._sizes = strengths_of(noise, problem.model.species) / problem.lattice.cell_size**0.5
+        self._sizes = (
+            np.array(noise.strengths(problem.model.species)) / problem.lattice.cell_size**0.5
+        )
         self._shape = system.layout.start.shape
         self._words = -(-system.layout.start.size // 4)
         self.seek(0)

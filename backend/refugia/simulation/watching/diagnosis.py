@@ -10,11 +10,14 @@ from refugia.analysis.kinetics import kinetics_of
 from refugia.analysis.linear.linearisation import well_posed
 from refugia.errors import ComputationError
 from refugia.schema import Caution
+from refugia.simulation.planning.troughs import DEEP_SHARE, rebounds
 from refugia.simulation.problem.local_stability import LocalMatrices
 from refugia.simulation.problem.options import SimulationOptions
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.watching.report import History
 
 _RUNAWAY = 1e3
+_RECOVERED_SHARE = 1e-3
 _STEPS_PER_EPISODE = 10
 _ILL_POSED = (
     "the densities reached values at which the diffusion matrix is ill-posed, so that ever "
@@ -133,3 +136,22 @@ def final_cautions(
         )
         cautions.append(Caution(code="unstable-step", message=message))
     return cautions
+
+
+def trough_cautions(problem: Problem, history: History) -> list[Caution]:
+    """Names a species that came back from next to nothing, everywhere or in some place."""
+    for name, scale in zip(problem.model.species, problem.scales, strict=True):
+        least, most = np.array(history.min[name]), np.array(history.max[name])
+        crashed = np.minimum.accumulate(least) < DEEP_SHARE * scale
+        recovered = (crashed & (least > _RECOVERED_SHARE * scale)).any()
+        # An invader's absence is given, and no crash.
+        local = recovered and least[0] > DEEP_SHARE * scale
+        if local or (most[0] > DEEP_SHARE * scale and rebounds(most, scale)):
+            message = (
+                f"The density {name} fell below a billionth of its usual size and grew again. A "
+                "real population would have died out, and the tolerance does not cover densities "
+                "so low, so the time of the recovery is uncertain. Compare with a smaller "
+                "solver.tolerance, or add immigration or an Allee effect."
+            )
+            return [Caution(code="deep-trough", message=message)]
+    return []
