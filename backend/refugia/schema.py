@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
 Array = NDArray[np.float64]
+Counts = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 Progress = Callable[[float], None]
 """Told the finished fraction, from 0 to 1. It may raise `Cancelled`."""

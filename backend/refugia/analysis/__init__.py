@@ -2,10 +2,9 @@
 
 from refugia.analysis.bifurcation.results import BifurcationDiagram
 from refugia.analysis.bifurcation.thresholds import find_thresholds
-from refugia.analysis.equilibria import Equilibria, find_equilibria
+from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.family import compare_dispersions
-from refugia.analysis.linear.linearisation import check_well_posed
-from refugia.analysis.linear.regimes import Regime
+from refugia.analysis.linear import Regime
 from refugia.analysis.maps.regime_map import compute_map
 from refugia.analysis.maps.results import Axis, RegimeMap
 from refugia.analysis.point import analyze
@@ -18,14 +17,12 @@ __all__ = [
     "BifurcationDiagram",
     "DispersionFamily",
     "Domain",
-    "Equilibria",
     "Equilibrium",
     "PhasePortrait",
     "PointAnalysis",
     "Regime",
     "RegimeMap",
     "analyze",
-    "check_well_posed",
     "compare_dispersions",
     "compute_map",
     "compute_trajectories",

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from refugia.analysis.linear.linearisation import Dispersion, growth_curve
-from refugia.analysis.linear.regimes import Counts
+from refugia.analysis.linear import Dispersion, Linearisation
 from refugia.analysis.results import Domain, DomainModes, Mode
-from refugia.schema import Array
+from refugia.schema import Array, Counts
 
 _MOST_LISTED = 400
 _MOST_ROWS = 100_000
 _LARGEST_INDEX = 1e15
 
 
-class _Lattice:
+class _WaveVectors:
     """The wave vectors of a domain, in rows that run along its longer side."""
 
     def __init__(self, domain: Domain, reach: float) -> None:
@@ -64,14 +63,14 @@ def _message(growing: int | None, fastest: Mode | None, found: Dispersion, first
 
 
 def domain_modes(
-    domain: Domain, jacobian: Array, diffusion: Array, found: Dispersion, reach: float
+    domain: Domain, linear: Linearisation, found: Dispersion, reach: float
 ) -> DomainModes:
     """The modes up to the wavenumber `reach`, which lies past every band that closes."""
-    first = _Lattice(domain, 0).along
+    first = _WaveVectors(domain, 0).along
     reach = max(reach, 3.5 * first)
-    lattice = _Lattice(domain, reach)
-    indices, k = lattice.nearest(min(found.k_max, reach), reach)
-    growth, frequency = growth_curve(jacobian, diffusion, k)
+    waves = _WaveVectors(domain, reach)
+    indices, k = waves.nearest(min(found.k_max, reach), reach)
+    growth, frequency = linear.leading(k)
     modes = [
         Mode(
             index=(i, j),
@@ -86,9 +85,9 @@ def domain_modes(
         )
     ]
     growing = None
-    if not found.bands or (lattice.countable and found.bands[-1][1] < math.inf):
+    if not found.bands or (waves.countable and found.bands[-1][1] < math.inf):
         growing = sum(
-            int((lattice.below(high) - lattice.below(low)).sum()) - (low == 0)
+            int((waves.below(high) - waves.below(low)).sum()) - (low == 0)
             for low, high in found.bands
         )
     patterned = [mode for mode in modes if mode.grows and mode.k > 0]
@@ -96,7 +95,7 @@ def domain_modes(
     return DomainModes(
         domain=domain,
         modes=modes,
-        truncated=not lattice.countable or bool(lattice.below(reach).sum() > len(modes)),
+        truncated=not waves.countable or bool(waves.below(reach).sum() > len(modes)),
         growing=growing,
         fastest=fastest,
         message=_message(growing, fastest, found, first),

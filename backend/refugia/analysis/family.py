@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from refugia.analysis.linear.linearisation import growth_curve
-from refugia.analysis.point import analyze, curve_points
+from refugia.analysis.point import analyze, curve_points, linearise
 from refugia.analysis.results import DispersionFamily, FamilyCurve
 from refugia.errors import InputError
 from refugia.models.model import Model
@@ -28,7 +27,7 @@ def compare_dispersions(
     for index, value in enumerate(values):
         varied.check(value, f"values.{index}")
     fixed = model.resolve_parameters({**(parameters or {}), vary: values[0]})
-    curves, warnings = [], []
+    curves, drawn, warnings = [], [], []
     for value in values:
         chosen = None
         try:
@@ -38,16 +37,15 @@ def compare_dispersions(
         else:
             words, cautions = point.verdict, point.warnings
             chosen = None if point.selected is None else point.equilibria[point.selected]
-        curves.append(
-            FamilyCurve(value=value, equilibrium=chosen, growth=[], frequency=[], verdict=words)
-        )
+        curve = FamilyCurve(value=value, equilibrium=chosen, growth=[], frequency=[], verdict=words)
+        curves.append(curve)
+        if chosen and chosen.regime:
+            drawn.append((curve, chosen, linearise(model, chosen, [*point.parameters.values()])))
         warnings += [
             Caution(code=caution.code, message=f"At {vary} = {value:g}: {caution.message}")
             for caution in cautions
         ]
-    drawn = [(c, c.equilibrium) for c in curves if c.equilibrium and c.equilibrium.regime]
-    k = curve_points([chosen for _, chosen in drawn]) if drawn else np.empty(0)
-    for curve, chosen in drawn:
-        growth, frequency = growth_curve(np.array(chosen.jacobian), np.array(chosen.diffusion), k)
-        curve.growth, curve.frequency = growth.tolist(), frequency.tolist()
+    k = curve_points([each[1:] for each in drawn]) if drawn else np.empty(0)
+    for curve, _, linear in drawn:
+        curve.growth, curve.frequency = (rates.tolist() for rates in linear.leading(k))
     return DispersionFamily(vary=vary, k=k.tolist(), curves=curves, warnings=warnings)

@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 
-import numpy as np
-
-from refugia.analysis import Equilibrium, PointAnalysis
-from refugia.analysis.linear.linearisation import growth_curve
+from refugia.analysis.point import linearise
+from refugia.analysis.results import Equilibrium, PointAnalysis
 from refugia.errors import InputError
 from refugia.models import Model
 from refugia.schema import Array
@@ -65,16 +63,13 @@ def selected(analysis: PointAnalysis) -> Equilibrium | None:
     return None if analysis.selected is None else analysis.equilibria[analysis.selected]
 
 
-def _linear_values(chosen: Equilibrium, k: Array | None) -> dict[str, Array | float | None]:
+def _linear_values(chosen: Equilibrium) -> dict[str, Array | float | None]:
     found: dict[str, Array | float | None] = {name: getattr(chosen, name) for name in _SCALARS}
     if chosen.bands:
         found |= zip(_BAND, (chosen.bands[0][0], chosen.bands[-1][1]), strict=True)
     for letter, matrix in (("J", chosen.jacobian), ("D", chosen.diffusion)):
         if matrix:
             found |= {name: matrix[i][j] for name, (i, j) in _entries(letter, len(matrix)).items()}
-    if k is not None and chosen.regime:
-        curves = growth_curve(np.array(chosen.jacobian), np.array(chosen.diffusion), k)
-        found |= zip(("growth", "frequency"), curves, strict=True)
     return found
 
 
@@ -83,7 +78,10 @@ def variables(
 ) -> dict[str, Array | float]:
     """The value of each of the `variable_names`, or NaN where the point has none."""
     chosen = selected(analysis)
-    found = _linear_values(chosen, k) if chosen else {}
+    found = _linear_values(chosen) if chosen else {}
+    if k is not None and chosen and chosen.regime:
+        linear = linearise(model, chosen, [*analysis.parameters.values()])
+        found["growth"], found["frequency"] = linear.leading(k)
     found[wavenumber_name(model)] = k
     found |= chosen.state if chosen else dict.fromkeys(model.species)
     found |= analysis.parameters

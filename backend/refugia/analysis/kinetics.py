@@ -12,17 +12,23 @@ from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
 
 from refugia.kernels.cache import load_generated
 from refugia.models.codegen import expression_source
 from refugia.models.model import Model
-from refugia.schema import Array
+from refugia.schema import Array, Flags
 
 Values = Array | Sequence[float | Array]
 
 _ROUNDING = 2e-14
+_LARGEST_ENTRY = 1e60
+"""Products of five entries must not overflow."""
 _NUMPY = (np.float64, np.ndarray)
+
+
+def usable(matrices: Array) -> Flags:
+    """Whether each matrix `[n, n, ...]` has finite entries of a size that can be worked with."""
+    return np.asarray((np.abs(matrices) < _LARGEST_ENTRY).all(axis=(0, 1)))
 
 
 def derivative(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
@@ -107,16 +113,20 @@ class Compiled:
         self.operations = len(outputs) + sum(body.count(sign) for sign in "+*/,")
         """A measure of the cost of one call."""
 
-    def __call__(self, u: Values, p: Values) -> Array:
+    def __call__(self, u: Values, p: Values, *, compact: bool = False) -> Array:
+        """If `compact`, an answer that is the same at every point has batch axes of length 1."""
         state = np.asarray(u, dtype=np.float64)
         # NumPy's own numbers divide by zero without an exception.
         values = [value if isinstance(value, _NUMPY) else np.float64(value) for value in p]
         shapes = {value.shape for value in values} - {(), state.shape[1:]}
         batch = np.broadcast_shapes(state.shape[1:], *shapes) if shapes else state.shape[1:]
-        result = np.empty((math.prod(self._shape), *batch))
         with np.errstate(all="ignore"):
-            for index, entry in enumerate(self._evaluate(state, values)):
-                result[index] = entry
+            entries = self._evaluate(state, values)
+        if compact and batch and not any(isinstance(entry, np.ndarray) for entry in entries):
+            batch = (1,) * len(batch)
+        result = np.empty((math.prod(self._shape), *batch))
+        for index, entry in enumerate(entries):
+            result[index] = entry
         return result.reshape(self._shape + batch)
 
 
@@ -187,7 +197,7 @@ class Kinetics:
         return Compiled(self.model, [_term_size(f) for f in self.model.reactions], (self.size,))
 
     @cached_property
-    def per_capita(self) -> NDArray[np.bool_]:
+    def per_capita(self) -> Flags:
         """Whether each rate is zero when its own species is absent, judged at one plain point."""
         states = np.linspace(0.6180339, 1.3247179, self.size)[:, None] * (1 - np.eye(self.size))
         parameters = np.linspace(1.1, 1.4, len(self.model.parameters))
@@ -198,7 +208,7 @@ class Kinetics:
         entries = self._slopes + [_term_size(slope) for slope in self._slopes]
         return Compiled(self.model, entries, (2, self.size, self.size))
 
-    def has_value(self, p: Values) -> NDArray[np.bool_]:
+    def has_value(self, p: Values) -> Flags:
         """Whether the rates are finite for some state at each `p[parameter, point]`."""
         plain = np.linspace(0.6180339, 1.3247179, self.size)[:, None, None]
         states = plain * np.array([1e-6, 1e-2, 1, 1e6])[:, None]

@@ -2,24 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from refugia.analysis import verdict
 from refugia.analysis.domain_modes import domain_modes
 from refugia.analysis.equilibria import find_equilibria
-from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import (
-    Dispersion,
-    check_well_posed,
-    dispersions_of,
-    growth_curve,
-    usable,
-    well_posed,
-)
-from refugia.analysis.linear.many_species import Pencil
-from refugia.analysis.linear.regimes import preference
+from refugia.analysis.kinetics import Values, kinetics_of, usable
+from refugia.analysis.linear import Dispersion, Linearisation, preference
 from refugia.analysis.results import DispersionCurve, Domain, Equilibrium, PointAnalysis
 from refugia.errors import InputError
 from refugia.models.model import Model
@@ -29,55 +19,29 @@ from refugia.validation import validate
 _CURVE_POINTS = 240
 
 
-@dataclass(frozen=True)
-class _Linearised:
-    state: Array
-    jacobian: Array
-    diffusion: Array
-    dispersion: Dispersion | None
-    """None at a singular point. Without diffusion, where the diffusion matrix is ill-posed."""
-    sound: bool
-
-
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _linearise(model: Model, states: Sequence[Array], parameters: Array) -> list[_Linearised]:
-    if not states:
-        return []
-    kinetics, batch = kinetics_of(model), np.array(states).T
-    jacobian = kinetics.clean_jacobian(batch, parameters)
-    diffusion = kinetics.diffusion(batch, parameters)
-    sound = well_posed(diffusion)
-    smooth = usable(jacobian) & np.isfinite(kinetics.rates(batch, parameters)).all(axis=0)
-    found = dispersions_of(np.where(smooth, jacobian, 0.0), np.where(sound, diffusion, 0.0))
-    return [
-        _Linearised(
-            state, jacobian[..., i], diffusion[..., i], found[i] if smooth[i] else None, sound[i]
-        )
-        for i, state in enumerate(states)
-    ]
-
-
-def _describe(model: Model, point: _Linearised, isolated: bool) -> Equilibrium:
+def _describe(
+    model: Model, state: Array, isolated: bool, linear: Linearisation, found: Dispersion | None
+) -> Equilibrium:
     result = Equilibrium(
-        state=dict(zip(model.species, point.state.tolist(), strict=True)),
-        positive=bool(point.state.all()),
+        state=dict(zip(model.species, state.tolist(), strict=True)),
+        positive=bool(state.all()),
         isolated=isolated,
-        diffusion=point.diffusion.tolist() if usable(point.diffusion) else None,
+        diffusion=linear.diffusion.tolist() if usable(linear.diffusion) else None,
     )
-    found = point.dispersion
     if found is None:
         return result
-    values = np.linalg.eigvals(point.jacobian).tolist()
-    result.jacobian = point.jacobian.tolist()
-    result.trace = float(point.jacobian.trace())
+    values = linear.roots().tolist()
+    result.jacobian = linear.jacobian.tolist()
+    result.trace = float(linear.jacobian.trace())
     result.determinant = _finite(math.prod(values).real)
     result.eigenvalues = sorted(((value.real, value.imag) for value in values), reverse=True)
     result.stability = verdict.stability_name(result.eigenvalues, found.growing, found.neutral)
     result.marginal = found.neutral > 0
-    if point.sound:
+    if linear.well_posed:
         result.regime, result.growth_max = found.regime, found.growth_max
         result.k_max, result.frequency = _finite(found.k_max), found.frequency
         result.bands = [(low, _finite(high)) for low, high in found.bands]
@@ -86,41 +50,59 @@ def _describe(model: Model, point: _Linearised, isolated: bool) -> Equilibrium:
     return result
 
 
-def _select(points: Sequence[_Linearised], asked: int | None) -> int | None:
+def _linearise_all(
+    model: Model, states: Sequence[Array], parameters: Array
+) -> list[tuple[Linearisation, Dispersion | None]]:
+    """Each state's linearisation, and its dispersion unless it is a singular point."""
+    if not states:
+        return []
+    batch = np.array(states).T
+    linear = Linearisation.at(model, batch, parameters)
+    smooth = linear.smooth & np.isfinite(kinetics_of(model).rates(batch, parameters)).all(axis=0)
+    return [(linear[i], it if smooth[i] else None) for i, it in enumerate(linear.dispersions())]
+
+
+def _select(
+    states: Sequence[Array], dispersions: Sequence[Dispersion | None], asked: int | None
+) -> int | None:
     if asked is not None:
-        if not 0 <= asked < len(points):
-            remedy = f"Give 0 to {len(points) - 1}, or leave" if points else "Leave"
+        if not 0 <= asked < len(states):
+            remedy = f"Give 0 to {len(states) - 1}, or leave" if states else "Leave"
             raise InputError(
-                f"There is no equilibrium {asked}: these parameters have {len(points)}. "
+                f"There is no equilibrium {asked}: these parameters have {len(states)}. "
                 f"{remedy} it out.",
                 "equilibrium",
             )
         return asked
 
     def rank(index: int) -> tuple[float, ...]:
-        state, found = points[index].state, points[index].dispersion
+        state, found = states[index], dispersions[index]
         stability = 3 if found is None else int(preference(np.array(found.growing)))
         return (not state.all(), stability, -index if state.all() else -state[0], -index)
 
-    return min(range(len(points)), key=rank, default=None)
+    return min(range(len(states)), key=rank, default=None)
 
 
-def curve_reach(chosen: Equilibrium) -> float:
+def linearise(model: Model, chosen: Equilibrium, parameters: Values) -> Linearisation:
+    """The linearisation at an equilibrium that `analyze` found for these parameters."""
+    return Linearisation.at(model, np.array([*chosen.state.values()]), parameters)
+
+
+def _curve_reach(chosen: Equilibrium, linear: Linearisation) -> float:
     """A wavenumber past everything of interest in an equilibrium's dispersion curve."""
     edges = [edge for band in chosen.bands for edge in band if edge]
     if edges and chosen.bands[-1][1] is not None:
         return 1.4 * max(edges)
     if edges or chosen.k_max:
         return 3 * max([*edges, chosen.k_max or 0])
-    family = Pencil(np.array([chosen.jacobian]), np.array([chosen.diffusion]))
-    return 2 * math.sqrt(math.sqrt(family.q_low[0] * family.q_high[0]))
+    return 2 * float(linear.typical_scales()[1][0])
 
 
-def curve_points(equilibria: Sequence[Equilibrium]) -> Array:
+def curve_points(equilibria: Sequence[tuple[Equilibrium, Linearisation]]) -> Array:
     """Wavenumbers that show these curves, with each peak and each band, however narrow."""
-    reach = max(curve_reach(chosen) for chosen in equilibria)
+    reach = max(_curve_reach(*each) for each in equilibria)
     pieces = [np.linspace(0, reach, _CURVE_POINTS)]
-    for chosen in equilibria:
+    for chosen, _ in equilibria:
         pieces.append(np.array([chosen.k_max or 0.0]))
         for low, high in chosen.bands:
             if high is not None and high - low < reach / 10:
@@ -158,7 +140,7 @@ def analyze(
     vector = np.array(list(resolved.values()), dtype=np.float64)
     region = None if domain is None else validate(Domain, domain)
     if model.has_constant_diffusion:
-        check_well_posed(kinetics_of(model).diffusion(np.ones(len(model.species)), vector))
+        Linearisation.of_transport(model, vector).check_well_posed()
     found = find_equilibria(model, vector, near=_state_near(model, near))
     if not found.states and not kinetics_of(model).has_value(vector)[0]:
         raise InputError(
@@ -166,9 +148,12 @@ def analyze(
             "them divide by zero, overflow, or take the root or logarithm of a negative number.",
             "parameters",
         )
-    points = _linearise(model, found.states, vector)
-    equilibria = [_describe(model, *pair) for pair in zip(points, found.isolated, strict=True)]
-    selected = _select(points, equilibrium)
+    points = _linearise_all(model, found.states, vector)
+    equilibria = [
+        _describe(model, state, isolated, *point)
+        for state, isolated, point in zip(found.states, found.isolated, points, strict=True)
+    ]
+    selected = _select(found.states, [dispersion for _, dispersion in points], equilibrium)
     result = PointAnalysis(
         species=list(model.species),
         parameters=resolved,
@@ -181,19 +166,14 @@ def analyze(
         modes=None,
         warnings=verdict.cautions(equilibria, selected, found),
     )
-    if selected is None or (point := points[selected]).dispersion is None:
+    if selected is None or (dispersion := points[selected][1]) is None:
         return result
-    if not point.sound:
-        check_well_posed(point.diffusion, where=" at the equilibrium")
-    k = curve_points([equilibria[selected]])
-    growth, frequency = growth_curve(point.jacobian, point.diffusion, k)
-    result.dispersion = DispersionCurve(
-        k=k.tolist(), growth=growth.tolist(), frequency=frequency.tolist()
-    )
-    if len(model.species) == 2:
-        result.conditions = verdict.classical_conditions(point.jacobian, point.diffusion)
+    linear = points[selected][0]
+    linear.check_well_posed(" at the equilibrium")
+    k = curve_points([(equilibria[selected], linear)])
+    growth, frequency = (values.tolist() for values in linear.leading(k))
+    result.dispersion = DispersionCurve(k=k.tolist(), growth=growth, frequency=frequency)
+    result.conditions = verdict.classical_conditions(linear)
     if region is not None:
-        result.modes = domain_modes(
-            region, point.jacobian, point.diffusion, point.dispersion, float(k[-1])
-        )
+        result.modes = domain_modes(region, linear, dispersion, float(k[-1]))
     return result

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from refugia.analysis.linear.regimes import Regime
+from refugia.analysis.linear import Regime
 from refugia.schema import Caution, Schema
 
 Matrix = list[list[float]]

@@ -1,12 +1,13 @@
 """Puts the outcome of a point analysis into plain words."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from refugia.analysis.equilibria import Equilibria
 from refugia.analysis.equilibria.search import BOX
-from refugia.analysis.linear.two_species import Invariants
+from refugia.analysis.linear import Linearisation
 from refugia.analysis.results import Completeness, Condition, Equilibrium
-from refugia.schema import Array, Caution
+from refugia.schema import Caution
 
 _OUTCOMES = {
     "stable": "is stable, with and without diffusion. Small disturbances die away, so no pattern "
@@ -135,31 +136,23 @@ def cautions(
     return [Caution(code=code, message=message) for code, message in found.items()]
 
 
-def classical_conditions(jacobian: Array, diffusion: Array) -> list[Condition]:
+def classical_conditions(linear: Linearisation) -> list[Condition]:
     """The four conditions for a Turing instability of two species, with cross-diffusion."""
-    pair = Invariants.of(jacobian, diffusion)
-    cross = " - J12 D21 - J21 D12" if diffusion[0, 1] or diffusion[1, 0] else ""
+    if (values := linear.turing_conditions()) is None:
+        return []
+    cross = " - J12 D21 - J21 D12" if linear.diffusion[0, 1] or linear.diffusion[1, 0] else ""
     coupling = f"J11 D22 + J22 D11{cross}"
-    rows = (
-        ("trace", "J11 + J22 < 0", "No oscillation grows without diffusion.", pair.trace),
-        ("determinant", "det J > 0", "The equilibrium is not a saddle.", pair.determinant),
-        ("diffusion", f"{coupling} > 0", "Diffusion works against stability.", pair.coupling),
+    rows: tuple[tuple[Any, str, str], ...] = (
+        ("trace", "J11 + J22 < 0", "No oscillation grows without diffusion."),
+        ("determinant", "det J > 0", "The equilibrium is not a saddle."),
+        ("diffusion", f"{coupling} > 0", "Diffusion works against stability."),
         (
             "discriminant",
             f"({coupling})^2 - 4 det D det J > 0",
             "It does so strongly enough for a band of waves to grow.",
-            pair.discriminant(),
         ),
     )
     return [
-        Condition.model_validate(
-            {
-                "name": name,
-                "formula": formula,
-                "meaning": meaning,
-                "value": float(value) + 0.0,
-                "holds": bool(value < 0 if name == "trace" else value > 0),
-            }
-        )
-        for name, formula, meaning, value in rows
+        Condition(name=name, formula=formula, meaning=meaning, value=value, holds=sign * value > 0)
+        for (name, formula, meaning), value, sign in zip(rows, values, (-1, 1, 1, 1), strict=True)
     ]

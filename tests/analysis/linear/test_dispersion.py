@@ -8,13 +8,17 @@ import scipy.linalg
 
 from refugia.analysis import analyze, compare_dispersions
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import dispersion_of, well_posed
+from refugia.analysis.linear import Linearisation
 from refugia.errors import InputError
 from refugia.models import load_model, parse_model
 from tests.reference import MODELS
 
 K = np.concatenate([[0], np.geomspace(1e-3, 1e3, 1200)])
 TURING = np.array([[1.0, -2], [3, -4]])
+
+
+def dispersion_of(jacobian, diffusion):
+    return Linearisation(jacobian, diffusion).dispersions()[0]
 
 
 def spectra(jacobian, diffusion, k=K):
@@ -40,7 +44,7 @@ def random_pair(rng, size):
         own = 10 ** rng.uniform(-1.5, 1.5, size)
         cross = rng.normal(size=(size, size)) * np.sqrt(np.outer(own, own)) * rng.choice([0, 0.3])
         diffusion = np.diag(own) + cross * (1 - np.eye(size))
-        if well_posed(diffusion[..., None])[0]:
+        if Linearisation(jacobian, diffusion).well_posed:
             return jacobian, diffusion
 
 

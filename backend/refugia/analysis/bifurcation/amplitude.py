@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from refugia.analysis.bifurcation.expansion import Expansion, Mode, Vector, critical_vectors
+from refugia.analysis.bifurcation.expansion import Expansion, Mode, Vector
 from refugia.analysis.bifurcation.results import Amplitude, PatternPrediction, PatternRange
 from refugia.models.model import Parameter
 
@@ -34,16 +34,16 @@ def amplitude_coefficients(expansion: Expansion, index: int, k: float) -> Amplit
 
 
 def _reduce(expansion: Expansion, index: int, k: float) -> tuple[int, list[complex]]:
-    shape, adjoint = critical_vectors(expansion.operator(k), 0)
+    shape, adjoint = expansion.linear.critical_vectors(k)
     share = abs(shape) / np.where(expansion.state > 0, expansion.state, 1)
     species = int(np.argmax(share > _NEGLIGIBLE * share.max()))
     shape, adjoint = shape / shape[species], adjoint * shape[species]
-    mix = expansion.interaction
+    mix, characteristic = expansion.interaction, expansion.linear.characteristic
 
     def driven(first: Mode, second: Mode) -> Mode:
         """The damped mode that two critical ones force."""
         total = first[1] + second[1]
-        return -np.linalg.solve(expansion.operator(abs(total)), mix(first, second)), total
+        return np.linalg.solve(characteristic(abs(total)), mix(first, second)), total
 
     turned = k * cmath.exp(2j * math.pi / 3)
     one, one_back = (shape, complex(k)), (shape, complex(-k))
@@ -53,7 +53,7 @@ def _reduce(expansion: Expansion, index: int, k: float) -> tuple[int, list[compl
 
     # k1 + k2 is critical itself. Its forcing splits into the quadratic term and a damped rest,
     # which the bordered system keeps clear of the critical mode.
-    bordered = np.block([[expansion.operator(k), shape[:, None]], [adjoint, np.zeros(1)]])
+    bordered = np.block([[-characteristic(k), shape[:, None]], [adjoint, np.zeros(1)]])
     solution: Vector = np.linalg.solve(bordered, np.append(mix(one, two), 0))
     rest, quadratic = (-solution[:-1], k + turned), solution[-1]
     cubic_cross = (

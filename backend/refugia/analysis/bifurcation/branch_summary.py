@@ -9,8 +9,7 @@ from scipy import optimize
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
 from refugia.analysis.bifurcation.neutral_modes import Event, events_on
-from refugia.analysis.linear.linearisation import classify, usable, well_posed
-from refugia.analysis.linear.regimes import REGIMES
+from refugia.analysis.linear import REGIMES, Linearisation
 
 UNDEFINED = "undefined"
 """The regime where there is no Jacobian, or the diffusion matrix is ill-posed."""
@@ -32,11 +31,10 @@ class Survey:
 
 
 def _regimes(points: list[Point]) -> list[str]:
-    jacobians = np.stack([point.jacobian for point in points], axis=-1)
-    diffusions = np.stack([point.diffusion for point in points], axis=-1)
+    linear = Linearisation.joined(point.linear for point in points)
     names = np.full(len(points), UNDEFINED, dtype=object)
-    if (sound := usable(jacobians) & well_posed(diffusions)).any():
-        names[sound] = np.array(REGIMES)[classify(jacobians[..., sound], diffusions[..., sound])[0]]
+    if (sound := linear.sound).any():
+        names[sound] = np.array(REGIMES)[linear[sound].regimes()]
     return [str(name) for name in names]
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from refugia.analysis.bifurcation.continuation import Curve, follow
 from refugia.analysis.bifurcation.coordinates import Face, Family, Point
-from refugia.analysis.bifurcation.expansion import critical_vectors
 from refugia.analysis.equilibria import find_equilibria
 from refugia.schema import Array
 
@@ -88,6 +87,6 @@ class BranchSearch:
 def neutral_direction(point: Point) -> Array:
     """The Jacobian's null vector, scaled to the state, and exactly zero where it is negligible."""
     sizes = np.where(point.state > 0, point.state, point.state.max() or 1)
-    relative = critical_vectors(point.jacobian, 0)[0].real / sizes
+    relative = point.linear.critical_vectors()[0].real / sizes
     relative /= abs(relative).max()
     return np.where(abs(relative) > 1e-9, relative * sizes, 0)

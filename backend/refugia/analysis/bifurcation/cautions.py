@@ -7,18 +7,19 @@ import numpy as np
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.branch_summary import UNDEFINED, Survey
 from refugia.analysis.bifurcation.branches import MOST_BRANCHES, BranchSearch
-from refugia.analysis.linear.linearisation import usable
+from refugia.analysis.linear import Linearisation
 from refugia.schema import Caution
 
 
 def _is_neutral(surveyed: Survey) -> bool:
     """Whether a positive branch is a centre all along, as in Lotka and Volterra's model."""
-    jacobians = np.array([point.jacobian for point in surveyed.curve.points])
-    if not surveyed.curve.face.present.all() or not np.isfinite(jacobians).all():
+    if not surveyed.curve.face.present.all():
         return False
-    values = np.linalg.eigvals(jacobians)
+    values = Linearisation.joined(point.linear for point in surveyed.curve.points).roots()
     leading = np.take_along_axis(values, values.real.argmax(axis=1)[:, None], axis=1)
-    return bool(np.mean(abs(leading.real) <= 1e-11 * abs(leading)) > 0.5)
+    return bool(
+        np.isfinite(values).all() and np.mean(abs(leading.real) <= 1e-11 * abs(leading)) > 0.5
+    )
 
 
 def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list[Caution]:
@@ -73,7 +74,7 @@ def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list
         point.value
         for surveyed in surveys
         for point, regime in zip(surveyed.points, surveyed.regimes, strict=True)
-        if regime == UNDEFINED and usable(point.jacobian) and point.state.all()
+        if regime == UNDEFINED and point.linear.smooth and point.state.all()
     ]
     if ill_posed := off_poles(ill_posed):
         found["ill-posed"] = (

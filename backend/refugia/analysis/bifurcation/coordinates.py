@@ -9,11 +9,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from refugia.analysis.kinetics import Compiled, derivative, kinetics_of
+from refugia.analysis.linear import Linearisation
 from refugia.models.model import Model
-from refugia.schema import Array
+from refugia.schema import Array, Flags
 
 # The range is widened by this fraction, so that a threshold exactly at its end is found.
 _SLACK = 1e-10
@@ -74,14 +74,13 @@ class Point:
     position: Array
     state: Array
     value: float
-    jacobian: Array
-    diffusion: Array
+    linear: Linearisation
 
 
 class Face:
     """The equilibria of a family at which exactly the species marked in `present` live."""
 
-    def __init__(self, family: Family, present: NDArray[np.bool_]) -> None:
+    def __init__(self, family: Family, present: Flags) -> None:
         self.family = family
         self.present = present
         self.species = np.flatnonzero(present)
@@ -97,10 +96,8 @@ class Face:
 
     def point(self, position: Array) -> Point:
         state, parameters = self._unpack(position)
-        kinetics = self.family.kinetics
-        jacobian = kinetics.clean_jacobian(state, parameters)
-        diffusion = kinetics.diffusion(state, parameters)
-        return Point(position, state, float(parameters[self.family.index]), jacobian, diffusion)
+        linear = Linearisation.at(self.family.model, state, parameters)
+        return Point(position, state, float(parameters[self.family.index]), linear)
 
     def system(self, position: Array) -> tuple[Array, Array]:
         """The per-capita rates and their derivatives by the position, in rows of unit size."""

@@ -11,19 +11,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import linalg, optimize
+from scipy import optimize
 
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
-from refugia.analysis.linear.linearisation import usable
-from refugia.analysis.linear.many_species import bialternate
-from refugia.schema import Array
 
-_Complex = NDArray[np.complex128]
-
-# Rounding splits a double root by about the square root of the machine precision.
-_SPLIT_ROOT = 1e-7
 _NEUTRAL = 1e-12
 _PLACE_TOLERANCE = 2e-12
 _MOST_CHANGES_IN_CHORD = 6
@@ -52,53 +44,20 @@ class Change:
 
 def growing_modes(point: Point) -> Reading | None:
     """Counts the eigenvalues that grow without diffusion. A neutral saddle changes nothing."""
-    if not usable(point.jacobian):
+    if not point.linear.smooth:
         return None
-    values = np.linalg.eigvals(point.jacobian)
+    values = point.linear.roots()
     noise = _NEUTRAL * abs(values)
     distance = np.log(abs(values.real) + noise + np.finfo(float).tiny).sum()
     return Reading(int((values.real > noise).sum()), float(distance))
-
-
-def neutral_squares(point: Point, oscillating: bool) -> _Complex | None:
-    """The roots k^2, in the right half-plane, of the condition for a neutral mode.
-
-    A stationary mode is neutral where `J - k^2 D` is singular, and an oscillating one where two of
-    its eigenvalues add up to zero. Both are generalised eigenvalue problems, with no grid in k.
-    """
-    jacobian, diffusion = point.jacobian, point.diffusion
-    if not usable(jacobian) or not usable(diffusion):
-        return None
-    rate, spread = abs(jacobian.diagonal()).max(), abs(diffusion.diagonal()).max()
-    weights = abs(jacobian) / (rate or 1) + abs(diffusion) / (spread or 1)
-    scale = linalg.lapack.dgebal(weights, scale=1)[3]
-    jacobian, diffusion = (matrix * scale / scale[:, None] for matrix in (jacobian, diffusion))
-    if oscillating:
-        jacobian, diffusion = bialternate(jacobian), bialternate(diffusion)
-    real, imaginary, below, *_ = linalg.lapack.dggev(
-        jacobian, diffusion, compute_vl=0, compute_vr=0
-    )
-    finite = abs(below) > 1e-14 * abs(diffusion).max()
-    roots: _Complex = (real + 1j * imaginary)[finite] / below[finite]
-    return roots[roots.real > 0]
-
-
-def real_roots(roots: _Complex) -> Array:
-    """The roots that are real but for rounding, in increasing order."""
-    return np.sort(roots.real[abs(roots.imag) <= _SPLIT_ROOT * roots.real])
 
 
 def band_edges(oscillating: bool) -> Detector:
     """Counts neutral wavenumbers. Two are born together where a band opens."""
 
     def detect(point: Point) -> Reading | None:
-        roots = neutral_squares(point, oscillating)
-        if roots is None:
-            return None
-        edges = real_roots(roots)
-        pairs = roots[roots.imag > _SPLIT_ROOT * roots.real]
-        gaps = np.append(np.diff(edges) / (edges[1:] + edges[:-1]), pairs.imag / abs(pairs))
-        return Reading(len(edges), float(2 * np.log(gaps + _SPLIT_ROOT).sum()))
+        found = point.linear.neutral_modes(oscillating=oscillating)
+        return found and Reading(len(found.squares), float(2 * np.log(found.gaps).sum()))
 
     return detect
 

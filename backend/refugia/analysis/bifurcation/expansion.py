@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from refugia.analysis.linear import Linearisation
 from refugia.models.model import Model
 from refugia.schema import Array
 
@@ -86,10 +87,7 @@ class Expansion:
         self.state = state
         self._point = np.concatenate([state, parameters])
         self._size = len(state)
-        self.diffusion: Array = self._expand()[1][..., 0].real
-        self.jacobian: Array = np.column_stack(
-            [self._expand(unit)[0][:, 1].real for unit in np.eye(self._size)]
-        )
+        self.linear = Linearisation.at(model, state, parameters)
 
     def _expand(self, *directions: Vector) -> tuple[_Jet, _Jet]:
         """Jets of f and D. A direction may go on past the species, into the parameters."""
@@ -113,10 +111,6 @@ class Expansion:
             rates = np.array([jet_of(reaction) for reaction in self.model.reactions])
             return rates, np.array([[jet_of(d) for d in row] for row in self.model.diffusion])
 
-    def operator(self, k: float) -> Array:
-        """The matrix `J - k^2 D` that governs small waves."""
-        return self.jacobian - k**2 * self.diffusion
-
     def interaction(self, *modes: Mode) -> Vector:
         """The second or third derivative of the right-hand side along two or three modes."""
         rates, diffusion = self._expand(*(shape for shape, _ in modes))
@@ -135,15 +129,6 @@ class Expansion:
         along[self._size + index] = 1
         push = self._expand(along)[0][:, 1].real
         if push.any():
-            along[: self._size] = -np.linalg.solve(self.jacobian, push)
+            along[: self._size] = np.linalg.solve(self.linear.characteristic(0), push)
         rates, diffusion = self._expand(along, shape)
         return np.asarray(rates[:, 3] - k**2 * diffusion[..., 1] @ shape)
-
-
-def critical_vectors(matrix: Array, eigenvalue: complex) -> tuple[Vector, Vector]:
-    """The right and left eigenvectors nearest an eigenvalue, with `|right| = left @ right = 1`."""
-    values, right = np.linalg.eig(matrix)
-    left_values, left = np.linalg.eig(matrix.T)
-    shape = right[:, np.argmin(abs(values - eigenvalue))]
-    adjoint = left[:, np.argmin(abs(left_values - eigenvalue))]
-    return shape, adjoint / (adjoint @ shape)

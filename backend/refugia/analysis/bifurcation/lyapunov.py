@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from refugia.analysis.bifurcation.expansion import Expansion, Vector, critical_vectors
+from refugia.analysis.bifurcation.expansion import Expansion, Vector
 from refugia.analysis.bifurcation.results import HopfCycle
 
 # Below this share of the terms that add up to it, the coefficient's sign is rounding error.
@@ -13,10 +13,10 @@ _CANCELLED = 1e-8
 
 def _cubic_terms(expansion: Expansion, shape: Vector, adjoint: Vector, omega: float) -> Vector:
     """The three parts of c1 in the normal form `dz/dt = i omega z + c1 z |z|^2`."""
-    mix, jacobian = expansion.interaction, expansion.jacobian
+    mix, characteristic = expansion.interaction, expansion.linear.characteristic
     mode, mirror = (shape, 0j), (shape.conj(), 0j)
-    mean = -np.linalg.solve(jacobian, mix(mode, mirror))
-    harmonic = np.linalg.solve(2j * omega * np.eye(len(shape)) - jacobian, mix(mode, mode))
+    mean = np.linalg.solve(characteristic(0), mix(mode, mirror))
+    harmonic = np.linalg.solve(characteristic(0, 2j * omega), mix(mode, mode))
     terms = [mix(mode, mode, mirror) / 2, mix(mode, (mean, 0j)), mix(mirror, (harmonic, 0j)) / 2]
     return np.asarray(np.array(terms) @ adjoint)
 
@@ -25,7 +25,7 @@ def hopf_cycle(expansion: Expansion, index: int, omega: float) -> HopfCycle | No
     """Describe the cycle born at a Hopf point. None if another eigenvalue is in resonance."""
     try:
         with np.errstate(all="ignore"):
-            shape, adjoint = critical_vectors(expansion.jacobian, 1j * omega)
+            shape, adjoint = expansion.linear.critical_vectors(0, 1j * omega)
             terms = _cubic_terms(expansion, shape, adjoint, omega)
             crossing = float((adjoint @ expansion.drift(index, shape, 0)).real)
     except np.linalg.LinAlgError:
@@ -43,7 +43,7 @@ def hopf_cycle(expansion: Expansion, index: int, omega: float) -> HopfCycle | No
             half_ranges=None,
             message="It is degenerate: the cubic terms do not decide whether a cycle is born.",
         )
-    eigenvalues = np.linalg.eigvals(expansion.jacobian)
+    eigenvalues = expansion.linear.roots()
     others = eigenvalues[np.argsort(abs(eigenvalues.real))[2:]]
     stable = cubic < 0 and bool((others.real < 0).all())
     swing = 2 * abs(shape) * math.sqrt(abs(crossing / cubic))

@@ -8,17 +8,9 @@ import numpy as np
 
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
-from refugia.analysis.bifurcation.detection import (
-    Change,
-    band_edges,
-    changes,
-    growing_modes,
-    neutral_squares,
-    real_roots,
-)
-from refugia.analysis.bifurcation.expansion import critical_vectors
+from refugia.analysis.bifurcation.detection import Change, band_edges, changes, growing_modes
 from refugia.analysis.bifurcation.results import ThresholdKind
-from refugia.analysis.linear.linearisation import usable, well_posed
+from refugia.analysis.linear import Linearisation
 
 _DOUBLE_ROOT = 1e-3
 _SHORT_WAVE = 1e8
@@ -39,9 +31,9 @@ def _uniform_event(curve: Curve, change: Change) -> Event | None:
     """A fold, a transcritical or a Hopf point; or a jump; or None if it is rounding noise."""
     chord = int(change.place)
     points = [change.before, change.after, *curve.points[chord : chord + 2]]
-    if not all(usable(point.jacobian) for point in points):
+    if not all(point.linear.smooth for point in points):
         return Event(change.place, change.before)
-    spectra = [np.linalg.eigvals(point.jacobian) for point in points]
+    spectra = [point.linear.roots() for point in points]
     rank = min(change.tallies)
     before, after, *ends = (complex(values[np.argsort(-values.real)[rank]]) for values in spectra)
     reach = max(abs(value.real) for value in ends)
@@ -57,51 +49,40 @@ def _uniform_event(curve: Curve, change: Change) -> Event | None:
     return Event(change.place, change.before, "fold" if turns else "transcritical")
 
 
-def _peak_frequency(point: Point, square: float, oscillating: bool) -> float | None:
-    """The frequency of a mode whose growth rate touches zero at this k^2, if there is one."""
-    operator = point.jacobian - square * point.diffusion
-    values = np.linalg.eigvals(operator)
+def _peak_frequency(linear: Linearisation, k: float, oscillating: bool) -> float | None:
+    """The frequency of a mode whose growth rate touches zero at this k, if there is one."""
+    values = linear.roots(k)
     candidates = values[values.imag > 0] if oscillating else values[values.imag == 0]
     if not len(candidates):
         return None
     value = complex(candidates[np.argmin(abs(candidates.real))])
     separation = np.sort(abs(values - value))[1]
-    shape, adjoint = critical_vectors(operator, value)
-    slope = square * (adjoint @ point.diffusion @ shape).real
+    slope = linear.growth_slope(k, value)
     # Opposite real eigenvalues, and a complex pair turning real, give double roots as well.
     touches = abs(value.real) < 1e-6 * separation and abs(slope) < 1e-2 * separation
     return value.imag if touches else None
 
 
-def _has_still_species(point: Point) -> bool:
-    if not usable(point.diffusion):
-        return False
-    # With rows of equal size, a species that merely diffuses very slowly does not count.
-    sizes = abs(point.diffusion).max(axis=1, keepdims=True)
-    return not sizes.all() or np.linalg.matrix_rank(point.diffusion / sizes) < len(sizes)
-
-
 def _spatial_event(curve: Curve, change: Change, oscillating: bool) -> Event:
     point = change.before if change.tallies[0] > change.tallies[1] else change.after
     kind: ThresholdKind = "wave" if oscillating else "turing"
-    roots = neutral_squares(point, oscillating)
-    if roots is None or not well_posed(point.diffusion[..., None])[0]:
+    linear = point.linear
+    if (neutral := linear.neutral_modes(oscillating=oscillating)) is None or not linear.well_posed:
         return Event(change.place, point)
-    edges = real_roots(roots)
+    edges = neutral.squares
     if abs(change.tallies[0] - change.tallies[1]) > 1:
         gaps = np.diff(edges) / edges[1:]
         for pair in np.argsort(gaps)[: (gaps < _DOUBLE_ROOT).sum()]:
-            square = float(edges[pair : pair + 2].mean())
-            if (omega := _peak_frequency(point, square, oscillating)) is not None:
-                return Event(change.place, point, kind, math.sqrt(square), omega)
-    diffusivities = abs(np.linalg.eigvals(point.diffusion))
-    typical = abs(np.linalg.eigvals(point.jacobian)).max() / diffusivities.max()
+            k = math.sqrt(edges[pair : pair + 2].mean())
+            if (omega := _peak_frequency(linear, k, oscillating)) is not None:
+                return Event(change.place, point, kind, k, omega)
+    typical = abs(linear.roots()).max() / abs(linear.diffusivities()).max()
     # If D is singular at this point alone, the problem is turning ill-posed. That is no threshold.
     chord = int(change.place)
-    still = all(map(_has_still_species, curve.points[chord : chord + 2]))
+    still = all(end.linear.has_immobile_species() for end in curve.points[chord : chord + 2])
     if still and edges.max() > _SHORT_WAVE * typical:
         # Beside a species that does not diffuse, a band can come in from infinite k.
-        values = np.linalg.eigvals(point.jacobian - _SHORT_WAVE * typical * point.diffusion)
+        values = linear.roots(math.sqrt(_SHORT_WAVE * typical))
         omega = abs(values[np.argmin(abs(values.real))].imag)
         if (omega > 0) == oscillating:
             return Event(change.place, point, kind, None, float(omega))

@@ -11,11 +11,11 @@ from refugia.analysis.bifurcation.branch_summary import Survey, survey, turning_
 from refugia.analysis.bifurcation.branches import BranchSearch, neutral_direction
 from refugia.analysis.bifurcation.cautions import cautions
 from refugia.analysis.bifurcation.coordinates import Family, Point
-from refugia.analysis.bifurcation.expansion import Expansion, critical_vectors
+from refugia.analysis.bifurcation.expansion import Expansion
 from refugia.analysis.bifurcation.lyapunov import hopf_cycle
 from refugia.analysis.bifurcation.neutral_modes import Event
 from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Extreme, Threshold
-from refugia.analysis.linear.linearisation import check_well_posed, well_posed
+from refugia.analysis.linear import Linearisation
 from refugia.errors import InputError
 from refugia.models.model import Model
 from refugia.schema import Array, Progress, no_progress
@@ -50,9 +50,9 @@ def checked_family(
     family = Family(model, vector, index, low, high)
     if model.has_constant_diffusion:
         trials = [family.parameters(value) for value in np.linspace(low, high, 64)]
-        matrices = family.kinetics.diffusion(np.ones(len(model.species)), np.transpose(trials))
-        if not well_posed(matrices).any():
-            check_well_posed(matrices)
+        transport = Linearisation.of_transport(model, np.transpose(trials))
+        if not transport.well_posed.any():
+            transport.check_well_posed()
     return family
 
 
@@ -62,7 +62,7 @@ def _named(family: Family, state: Array) -> dict[str, float]:
 
 def _is_degenerate(family: Family, expansion: Expansion, point: Point) -> bool:
     """Whether the quadratic term, which a plain exchange of stability needs, vanishes."""
-    direction, adjoint = neutral_direction(point), critical_vectors(point.jacobian, 0)[1]
+    direction, adjoint = neutral_direction(point), point.linear.critical_vectors()[1]
     mode = (direction, 0j)
     quadratic = abs(adjoint @ expansion.interaction(mode, mode))
     cubic = abs(adjoint @ expansion.interaction(mode, mode, mode))

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis.kinetics import Kinetics, Values
-from refugia.analysis.linear.regimes import Counts, Flags
-from refugia.schema import Array
+from refugia.schema import Array, Counts, Flags
 
 ABSENT = 1e-100
 """Stands for zero where the rates have only a limit, as in `u v / (u + v)`."""

@@ -15,8 +15,7 @@ from refugia.analysis.equilibria.newton import (
     scaled_jacobian,
 )
 from refugia.analysis.kinetics import Kinetics, Values
-from refugia.analysis.linear.regimes import Flags
-from refugia.schema import Array
+from refugia.schema import Array, Flags
 
 Face = tuple[bool, ...]
 """Which species are present."""

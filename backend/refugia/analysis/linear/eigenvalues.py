@@ -1,5 +1,7 @@
 """Eigenvalues of many small matrices, given as `[batch, n, n]`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -72,6 +74,15 @@ def eigenvalues(matrices: Array, rough: bool = False) -> Spectrum:
     if matrices.shape[1] == 3 and len(matrices) >= _LARGE_BATCH:
         return _three_by_three(matrices, rough)
     return np.linalg.eigvals(matrices).astype(np.complex128, copy=False)
+
+
+def eigenvalues_or_nan(matrices: Array) -> NDArray[Any]:
+    """By LAPACK, for matrices `[..., n, n]`. One that is not finite gives NaN."""
+    try:
+        return np.linalg.eigvals(matrices)
+    except np.linalg.LinAlgError:
+        finite = np.isfinite(matrices).all(axis=(-2, -1))[..., None]
+        return np.where(finite, np.linalg.eigvals(np.where(finite[..., None], matrices, 0)), np.nan)
 
 
 def leading(spectra: Spectrum) -> tuple[Array, Array]:

@@ -1,168 +1,254 @@
-"""Regime, unstable bands and fastest mode, from a Jacobian `J` and a diffusion matrix `D`.
+"""The linearisation of a model about uniform states, which the whole linear theory asks.
 
-A mode of wavenumber k grows at the largest real part among the eigenvalues of `J - k^2 D`.
-Functions of many pairs take `[n, n, batch]`. A map and a point analysis both come through them.
+A disturbance `exp(root t + i k x)` is a solution where `root I - J + k^2 D` is singular, for the
+Jacobian `J` and the diffusion matrix `D`. Callers ask for roots and bands, and never form that
+matrix. Two species have closed forms, and any other number goes to `many_species`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from refugia.analysis.linear import many_species as pencil
-from refugia.analysis.linear import two_species
-from refugia.analysis.linear.eigenvalues import eigenvalues, leading
+from refugia.analysis.kinetics import Values, kinetics_of, usable
+from refugia.analysis.linear import many_species, two_species
+from refugia.analysis.linear.eigenvalues import eigenvalues, eigenvalues_or_nan, leading
 from refugia.analysis.linear.regimes import (
-    NEUTRAL,
     REGIMES,
-    Counts,
+    Dispersion,
     FastestModes,
-    Flags,
     Instabilities,
-    Regime,
-    regime_codes,
+    NeutralModes,
 )
 from refugia.errors import InputError
-from refugia.schema import Array
-
-Family = two_species.Invariants | pencil.Pencil
-
-_LARGEST_ENTRY = 1e60
-"""Products of five entries must not overflow."""
+from refugia.models.model import Model
+from refugia.schema import Array, Counts, Flags
 
 
-@dataclass(frozen=True)
-class Dispersion:
-    """What diffusion does to one equilibrium."""
-
-    regime: Regime
-    bands: list[tuple[float, float]]
-    """The ranges of k that grow. The last may end at infinity."""
-    k_max: float
-    """Where growth is largest over k >= 0. Infinite if it rises for ever towards a limit."""
-    growth_max: float
-    frequency: float
-    """The angular frequency of that mode."""
-    growing: int
-    """How many eigenvalues grow without diffusion."""
-    neutral: int
-    """How many neither grow nor decay without diffusion, to within rounding."""
+def _batch_first(matrices: NDArray[Any]) -> NDArray[Any]:
+    return np.ascontiguousarray(matrices.T.swapaxes(-1, -2))
 
 
-def _batch_first(matrices: Array) -> Array:
-    return np.ascontiguousarray(matrices.transpose(2, 0, 1))
+class Linearisation:
+    """Small disturbances of one state, with matrices `[n, n]`, or of a batch, with `[n, n, batch]`.
 
-
-def usable(matrices: Array) -> Flags:
-    """Whether each matrix has finite entries of a size that can be worked with."""
-    return np.asarray((np.abs(matrices) < _LARGEST_ENTRY).all(axis=(0, 1)))
-
-
-def well_posed(diffusion: Array) -> Flags:
-    """Whether each diffusion matrix is finite and makes no short wave grow without limit."""
-    finite = usable(diffusion)
-    matrices = diffusion if finite.all() else np.where(finite, diffusion, 0.0)
-    if len(diffusion) == 2:
-        return finite & two_species.well_posed(matrices)
-    return finite & pencil.well_posed(_batch_first(matrices))
-
-
-def check_well_posed(diffusion: Array, field: str = "parameters", where: str = "") -> None:
-    """Refuse a diffusion matrix `[n, n]`, or a field of them `[n, n, ...]`, that is ill-posed.
-
-    `where` completes "The diffusion matrix", as in " at the equilibrium".
+    A batch may share one diffusion matrix, `[n, n, 1]`. Wavenumbers broadcast against the batch.
     """
-    matrices = diffusion.reshape(len(diffusion), len(diffusion), -1)
-    sound = well_posed(matrices)
-    if sound.all():
-        return
-    matrix = matrices[:, :, sound.argmin()]
-    if not usable(matrix):
+
+    def __init__(self, jacobian: Array, diffusion: Array) -> None:
+        self.jacobian, self.diffusion = jacobian, diffusion
+
+    @classmethod
+    def at(cls, model: Model, states: Array, parameters: Values, *, clean: bool = True) -> Self:
+        """About `states[species, ...]`. If `clean`, a slope that is only rounding error is zero."""
+        kinetics = kinetics_of(model)
+        jacobian = (kinetics.clean_jacobian if clean else kinetics.jacobian)(states, parameters)
+        return cls(jacobian, kinetics.diffusion(states, parameters, compact=True))
+
+    @classmethod
+    def of_transport(cls, model: Model, parameters: Values) -> Self:
+        """Without the reactions, to judge constant diffusion before any equilibrium is known."""
+        state = np.ones((len(model.species), 1))
+        diffusion = kinetics_of(model).diffusion(state, parameters, compact=True)
+        return cls(np.zeros_like(diffusion), diffusion)
+
+    @classmethod
+    def joined(cls, parts: Iterable[Self]) -> Self:
+        """One batch of all the states of these."""
+        pairs = (np.broadcast_arrays(part.jacobian, part.diffusion) for part in parts)
+        return cls(*map(np.dstack, zip(*pairs, strict=True)))
+
+    def __getitem__(self, chosen: int | Flags) -> Self:
+        both = np.broadcast_arrays(self.jacobian, self.diffusion)
+        return type(self)(*(matrices[..., chosen] for matrices in both))
+
+    def among(self, species: Counts) -> Self:
+        """For disturbances of these species only."""
+        block = np.ix_(species, species)
+        return type(self)(self.jacobian[block], self.diffusion[block])
+
+    @cached_property
+    def smooth(self) -> Flags:
+        """False at a singular point, where the kinetics have no derivative."""
+        return usable(self.jacobian)
+
+    @cached_property
+    def well_posed(self) -> Flags:
+        """Whether diffusion is finite, and makes no short wave grow without limit."""
+        finite = usable(self.diffusion)
+        matrices = self.diffusion if finite.all() else np.where(finite, self.diffusion, 0.0)
+        if len(matrices) == 2:
+            return finite & two_species.well_posed(matrices)
+        damped = many_species.well_posed(_batch_first(np.atleast_3d(matrices)))
+        return finite & damped.reshape(finite.shape)
+
+    @property
+    def sound(self) -> Flags:
+        """Where the regimes, bands and fastest modes have a meaning."""
+        return self.smooth & self.well_posed
+
+    def check_well_posed(self, where: str = "") -> None:
+        """Refuse ill-posed diffusion. `where` completes the words "The diffusion matrix"."""
+        if self.well_posed.all():
+            return
+        matrix = np.atleast_3d(self.diffusion)[:, :, self.well_posed.argmin()]
+        if not usable(matrix):
+            raise InputError(
+                f"The diffusion matrix{where} has no finite value. "
+                "Change the parameters that make it divide by zero or overflow.",
+                "parameters",
+            )
+        cause = "has cross-diffusion that no self-diffusion balances, so short waves are not damped"
+        if (lowest := np.linalg.eigvals(matrix).real.min()) < 0:
+            cause = (
+                f"has an eigenvalue with the negative real part {lowest:.4g}, so ever shorter "
+                "waves grow ever faster"
+            )
         raise InputError(
-            f"The diffusion matrix{where} has no finite value. "
-            "Change the parameters that make it divide by zero or overflow.",
-            field,
+            f"The diffusion matrix{where} {cause} and the problem is ill-posed. Make the "
+            "self-diffusion coefficients positive and larger, or the cross-diffusion weaker.",
+            "parameters",
         )
-    lowest = np.linalg.eigvals(matrix).real.min()
-    cause = (
-        f"has an eigenvalue with the negative real part {lowest:.4g}, so ever shorter waves grow "
-        "ever faster"
-        if lowest < 0
-        else "has cross-diffusion that no self-diffusion balances, so short waves are not damped"
-    )
-    raise InputError(
-        f"The diffusion matrix{where} {cause} and the problem is ill-posed. Make the "
-        "self-diffusion coefficients positive and larger, or the cross-diffusion weaker.",
-        field,
-    )
 
+    def _operator(self, k: NDArray[Any] | float) -> NDArray[Any]:
+        """`J - k^2 D` as `[..., n, n]`. At k = 0, diffusion need not have a value."""
+        jacobian = _batch_first(self.jacobian)
+        if not isinstance(k, np.ndarray) and k == 0:
+            return jacobian
+        return np.asarray(jacobian - np.square(k)[..., None, None] * _batch_first(self.diffusion))
 
-def family_of(jacobian: Array, diffusion: Array) -> Family:
-    """The matrices `J - q D` of each pair, in the form that suits the number of species."""
-    if len(jacobian) == 2:
-        return two_species.Invariants.of(jacobian, diffusion)
-    diffusion = np.broadcast_to(diffusion, jacobian.shape)
-    return pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
+    def characteristic(self, k: float, root: complex = 0) -> NDArray[Any]:
+        """The matrix that turns a disturbance `exp(root t + i k x)` into the force it needs."""
+        return np.asarray(root * np.eye(len(self.jacobian)) - self._operator(k))
 
+    def roots(self, k: Array | float = 0.0) -> NDArray[Any]:
+        """Complex growth rates `[..., root]`, in no order. They are NaN at a singular point."""
+        return eigenvalues_or_nan(self._operator(k))
 
-def classify(jacobian: Array, diffusion: Array) -> tuple[Counts, Instabilities, FastestModes]:
-    """Each pair's position in `REGIMES`, and the findings behind it."""
-    family = family_of(jacobian, diffusion)
-    found, fastest = family.instabilities(), family.fastest()
-    return regime_codes(found, fastest), found, fastest
+    def diffusivities(self) -> NDArray[Any]:
+        """The decay rates `[..., root]` that diffusion alone gives a wave with k = 1."""
+        return eigenvalues_or_nan(_batch_first(self.diffusion))
 
+    def leading(self, k: Array) -> tuple[Array, Array]:
+        """The growth rate and angular frequency of the leading root at each wavenumber."""
+        if len(self.jacobian) == 2:
+            return self._closed_forms.leading(k * k)
+        return leading(eigenvalues(self._operator(k)))
 
-def growth_curve(jacobian: Array, diffusion: Array, k: Array) -> tuple[Array, Array]:
-    """The growth rate and angular frequency of one pair `[n, n]` at each wavenumber."""
-    if len(jacobian) == 2:
-        return two_species.Invariants.of(jacobian[..., None], diffusion[..., None]).leading(k * k)
-    return leading(eigenvalues(jacobian - (k * k)[:, None, None] * diffusion))
-
-
-def _bands(jacobian: Array, diffusion: Array, neutral: Counts) -> list[list[tuple[float, float]]]:
-    family = pencil.Pencil(_batch_first(jacobian), _batch_first(diffusion))
-    rows = np.arange(len(neutral))
-    if len(jacobian) == 2:
-        pair = two_species.Invariants.of(jacobian, diffusion)
-        edges, inside = family.intervals(rows, pair.crossings().T)
-        grows = pair.leading(inside.T)[0].T > 0
-    else:
-        level = NEUTRAL * family.scale
-        edges, inside = family.intervals(rows, family.crossings(rows))
-        grows = family.leading(rows, inside)[0] > level[:, None]
-    edges[(neutral[:, None] > 0) & (edges < 1e-8 * family.q_low[:, None])] = 0
-    turns = np.diff(grows, axis=1, prepend=False, append=False)
-    return [
-        [(low, high) for low, high in row[turn].reshape(-1, 2).tolist() if high > low]
-        for row, turn in zip(np.sqrt(edges), turns, strict=True)
-    ]
-
-
-def _count_neutral(jacobian: Array) -> Counts:
-    if len(jacobian) != 2:
-        return np.asarray((pencil.real_parts(_batch_first(jacobian)) == 0).sum(axis=1))
-    trace, determinant = two_species.trace_and_determinant(jacobian)
-    return np.where((trace == 0) & (determinant >= 0), 2, determinant == 0)
-
-
-def dispersions_of(jacobian: Array, diffusion: Array) -> list[Dispersion]:
-    """The dispersion of each finite Jacobian with its well-posed diffusion matrix."""
-    codes, found, fastest = classify(jacobian, diffusion)
-    neutral, stable = _count_neutral(jacobian), codes == 0
-    growth = np.where(stable, np.minimum(fastest.growth, 0) * (neutral == 0), fastest.growth) + 0.0
-    return [
-        Dispersion(
-            regime=REGIMES[codes[i]],
-            bands=[] if stable[i] else bands,
-            k_max=float(fastest.k[i]),
-            growth_max=float(growth[i]),
-            frequency=float(fastest.frequency[i]),
-            growing=int(found.growing[i]),
-            neutral=int(neutral[i]),
+    @cached_property
+    def _sound_matrices(self) -> tuple[Array, Array]:
+        """With a batch axis, and with zero for any matrix that would spoil the whole batch."""
+        jacobian, diffusion = (
+            np.atleast_3d(matrices if good.all() else np.where(good, matrices, 0.0))
+            for matrices, good in ((self.jacobian, self.smooth), (self.diffusion, self.well_posed))
         )
-        for i, bands in enumerate(_bands(jacobian, diffusion, neutral))
-    ]
+        return jacobian, diffusion
 
+    @cached_property
+    def _closed_forms(self) -> two_species.Invariants:
+        return two_species.Invariants.of(*self._sound_matrices)
 
-def dispersion_of(jacobian: Array, diffusion: Array) -> Dispersion:
-    """The dispersion of one finite Jacobian and one well-posed diffusion matrix, both `[n, n]`."""
-    return dispersions_of(jacobian[..., None], diffusion[..., None])[0]
+    @cached_property
+    def _pencil(self) -> many_species.Pencil:
+        return many_species.Pencil(*map(_batch_first, np.broadcast_arrays(*self._sound_matrices)))
+
+    @property
+    def _method(self) -> two_species.Invariants | many_species.Pencil:
+        return self._closed_forms if len(self.jacobian) == 2 else self._pencil
+
+    # These answer with a batch axis, which for one state has one entry.
+
+    @cached_property
+    def instabilities(self) -> Instabilities:
+        return self._method.instabilities()
+
+    @cached_property
+    def fastest(self) -> FastestModes:
+        return self._method.fastest()
+
+    def regimes(self) -> Counts:
+        """Positions in `REGIMES`."""
+        found = self.instabilities
+        if_stable = (found.stationary | found.oscillatory) * (1 + (self.fastest.frequency > 0))
+        if_unstable = np.where(found.growing & 1, 5, 3 + found.stationary)
+        return np.where(found.growing == 0, if_stable, if_unstable)
+
+    def dispersions(self) -> list[Dispersion]:
+        """The regime, the bands and the fastest mode."""
+        codes, fastest, neutral = self.regimes(), self.fastest, self._method.count_neutral()
+        growth = np.where(codes, fastest.growth, np.minimum(fastest.growth, 0) * (neutral == 0))
+        closed_forms = self._closed_forms if len(self.jacobian) == 2 else None
+        return [
+            Dispersion(
+                regime=REGIMES[codes[i]],
+                bands=bands if codes[i] else [],
+                k_max=float(fastest.k[i]),
+                growth_max=float(growth[i]) + 0.0,
+                frequency=float(fastest.frequency[i]),
+                growing=int(self.instabilities.growing[i]),
+                neutral=int(neutral[i]),
+            )
+            for i, bands in enumerate(self._pencil.bands(neutral > 0, closed_forms))
+        ]
+
+    def margins(self) -> Array:
+        """Numbers `[margin, batch]` that fall linearly to zero where a regime changes."""
+        return self._method.margins()
+
+    def uniform_growth(self) -> Array:
+        """The real parts `[batch, root]` at k = 0, with zero where rounding would set the sign."""
+        return many_species.real_parts(_batch_first(np.atleast_3d(self.jacobian)))
+
+    def typical_scales(self) -> tuple[Array, Array]:
+        """A rate of the reactions, and a wavenumber at which diffusion is about as fast."""
+        return self._pencil.scale, np.sqrt(self._pencil.q_typical)
+
+    def turing_hopf_residuals(self, k: Array) -> Array:
+        """`[3, batch]`, all zero at a Hopf point where a stationary band opens at k."""
+        # A complex step gives the determinant's slope in k^2 with no cancellation.
+        stepped = np.linalg.det(self._operator(k * (1 + 5e-10j)))
+        hopf = np.linalg.det(many_species.bialternate(self._operator(0)))
+        return np.array([hopf, stepped.real, stepped.imag * 1e9])
+
+    # These are for one state only.
+
+    def turing_conditions(self) -> list[float] | None:
+        """The left-hand sides of the four classical conditions, or None where they do not apply."""
+        if len(self.jacobian) != 2:
+            return None
+        pair = self._closed_forms
+        return np.hstack(
+            [pair.trace, pair.determinant, pair.coupling, pair.discriminant()]
+        ).tolist()
+
+    def neutral_modes(self, *, oscillating: bool) -> NeutralModes | None:
+        """Where a real root, or the real part of a pair, is zero. None at a singular point."""
+        if not (self.smooth and usable(self.diffusion)):
+            return None
+        return many_species.neutral_modes(self.jacobian, self.diffusion, oscillating)
+
+    def critical_vectors(
+        self, k: float = 0, root: complex = 0
+    ) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The right and left vectors of the nearest root, with `|right| = left @ right = 1`."""
+        matrix = self._operator(k)
+        right, left = (
+            vectors[:, np.argmin(abs(values - root))]
+            for values, vectors in map(np.linalg.eig, (matrix, matrix.T))
+        )
+        return right, left / (left @ right)
+
+    def growth_slope(self, k: float, root: complex) -> float:
+        """The derivative of a root's real part by the logarithm of k^2."""
+        right, left = self.critical_vectors(k, root)
+        return float(-k * k * (left @ self.diffusion @ right).real)
+
+    def has_immobile_species(self) -> bool:
+        """Whether some species, or some blend of species, does not diffuse at all."""
+        if not usable(self.diffusion):
+            return False
+        # With rows of equal size, a species that merely diffuses very slowly does not count.
+        sizes = abs(self.diffusion).max(axis=1, keepdims=True)
+        return not sizes.all() or np.linalg.matrix_rank(self.diffusion / sizes) < len(sizes)

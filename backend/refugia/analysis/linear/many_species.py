@@ -9,19 +9,23 @@ from functools import cache, cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy.linalg import lapack
 
 from refugia.analysis.linear.eigenvalues import Spectrum, eigenvalues, leading
-from refugia.analysis.linear.regimes import NEUTRAL, Counts, FastestModes, Flags, Instabilities
-from refugia.schema import Array
+from refugia.analysis.linear.regimes import NEUTRAL, FastestModes, Instabilities, NeutralModes
+from refugia.analysis.linear.two_species import Invariants
+from refugia.schema import Array, Counts, Flags
 
 _MOST_CLIMBS = 40
+# Rounding splits a double root by about the square root of the machine precision.
+_SPLIT_ROOT = 1e-7
 _STILL = 1e-30
 """A species that diffuses this much more slowly than another does not diffuse."""
 _FAR = 1e5
 """How far past the slowest diffusion's wavenumber squared a mode stands for infinite k."""
 
 
-def rate_scale(matrices: Array) -> Array:
+def _rate_scale(matrices: Array) -> Array:
     """The size of each matrix, in a way that rescaling one species does not change."""
     paired = np.sqrt(np.abs(matrices * matrices.swapaxes(1, 2)).max(axis=(1, 2)))
     return np.asarray(np.where(paired > 0, paired, np.abs(matrices).max(axis=(1, 2))))
@@ -29,7 +33,7 @@ def rate_scale(matrices: Array) -> Array:
 
 def real_parts(jacobian: Array) -> Array:
     """The real parts of the eigenvalues, with zero where rounding would decide the sign."""
-    values, scale = eigenvalues(jacobian), rate_scale(jacobian)[:, None]
+    values, scale = eigenvalues(jacobian), _rate_scale(jacobian)[:, None]
     neutral = np.abs(values.real) <= NEUTRAL * scale
     # Rounding splits a double zero into an opposite pair, by the square root of the error.
     tiny = np.abs(values) < 1e-7 * scale
@@ -40,7 +44,7 @@ def real_parts(jacobian: Array) -> Array:
 def _diffusivities(diffusion: Array) -> Spectrum:
     if np.triu(diffusion, 1).any() and np.tril(diffusion, -1).any():
         values = np.linalg.eigvals(diffusion).astype(np.complex128)
-        return np.asarray(values * (np.abs(values) > 1e-14 * rate_scale(diffusion)[:, None]))
+        return np.asarray(values * (np.abs(values) > 1e-14 * _rate_scale(diffusion)[:, None]))
     own = np.diagonal(diffusion, axis1=1, axis2=2)
     moves = np.abs(own) > _STILL * np.abs(own).max(axis=1, keepdims=True)
     return np.asarray(own * moves, dtype=np.complex128)
@@ -107,11 +111,21 @@ def _closest_gap(roots: Spectrum) -> Array:
     return np.asarray(gaps.real[np.arange(len(roots)), sizes.argmin(axis=1)])
 
 
-def singular_points(jacobian: Array, diffusion: Array) -> Array:
-    """The real q at which `J - q D` is singular, as `[batch, root]` padded with NaN."""
-    family = Pencil(jacobian, diffusion)
-    roots = _roots(jacobian, diffusion, np.sqrt(family.q_low * family.q_high))
-    return np.where(np.abs(roots.imag) <= 1e-6 * np.abs(roots.real), roots.real, np.nan)
+def neutral_modes(jacobian: Array, diffusion: Array, oscillating: bool) -> NeutralModes:
+    """For one pair `[n, n]`, by the QZ algorithm, which needs no shift and takes no batch."""
+    rate, spread = abs(jacobian.diagonal()).max(), abs(diffusion.diagonal()).max()
+    scale = lapack.dgebal(abs(jacobian) / (rate or 1) + abs(diffusion) / (spread or 1), scale=1)[3]
+    jacobian, diffusion = (matrix * scale / scale[:, None] for matrix in (jacobian, diffusion))
+    if oscillating:
+        jacobian, diffusion = bialternate(jacobian), bialternate(diffusion)
+    real, imaginary, below, *_ = lapack.dggev(jacobian, diffusion, compute_vl=0, compute_vr=0)
+    finite = abs(below) > 1e-14 * abs(diffusion).max()
+    roots = (real + 1j * imaginary)[finite] / below[finite]
+    roots = roots[roots.real > 0]
+    edges = np.sort(roots.real[abs(roots.imag) <= _SPLIT_ROOT * roots.real])
+    pairs = roots[roots.imag > _SPLIT_ROOT * roots.real]
+    gaps = np.append(np.diff(edges) / (edges[1:] + edges[:-1]), pairs.imag / abs(pairs))
+    return NeutralModes(edges, gaps + _SPLIT_ROOT)
 
 
 class Pencil:
@@ -119,13 +133,14 @@ class Pencil:
 
     def __init__(self, jacobian: Array, diffusion: Array) -> None:
         self.jacobian, self.diffusion = jacobian, diffusion
-        scale = rate_scale(jacobian)
+        scale = _rate_scale(jacobian)
         self.scale = np.where(scale > 0, scale, 1.0)
         sizes = np.abs(_diffusivities(diffusion))
         self._has_still_species = (sizes == 0).any(axis=1)
         largest = np.where(sizes.any(axis=1), sizes.max(axis=1), 1.0)
         self.q_low = self.scale / largest
         self.q_high = self.scale / np.where(sizes > 0, sizes, largest[:, None]).min(axis=1)
+        self.q_typical = np.sqrt(self.q_low * self.q_high)
         self._all = np.arange(len(jacobian))
 
     def _spectra(self, rows: Counts, q: Array) -> Spectrum:
@@ -142,7 +157,7 @@ class Pencil:
         """The q at which an eigenvalue is `level`, and those at which a pair has that mean."""
         diffusion = self.diffusion[rows]
         lowered = self.jacobian[rows] - level[:, None, None] * np.eye(diffusion.shape[1])
-        typical = np.sqrt(self.q_low[rows] * self.q_high[rows])
+        typical = self.q_typical[rows]
         roots = [_roots(lowered, diffusion, typical, rough)]
         if pairs and diffusion.shape[1] > 1:
             roots.append(_roots(bialternate(lowered), bialternate(diffusion), typical, rough))
@@ -199,6 +214,24 @@ class Pencil:
         # A neutral eigenvalue that diffusion lifts has changed no sign, but it grows.
         stationary, oscillatory = np.asarray(np.any([rise & 1 > 0, rise >= 2], axis=2))
         return Instabilities(growing, stationary, oscillatory)
+
+    def count_neutral(self) -> Counts:
+        return np.asarray((real_parts(self.jacobian) == 0).sum(axis=1))
+
+    def bands(self, marginal: Flags, pair: Invariants | None) -> list[list[tuple[float, float]]]:
+        """The ranges of k that grow, from the closed forms of a `pair` of species if given."""
+        if pair is None:
+            edges, inside = self.intervals(self._all, self.crossings(self._all))
+            grows = self.leading(self._all, inside)[0] > NEUTRAL * self.scale[:, None]
+        else:
+            edges, inside = self.intervals(self._all, pair.crossings().T)
+            grows = pair.leading(inside.T)[0].T > 0
+        edges[marginal[:, None] & (edges < 1e-8 * self.q_low[:, None])] = 0
+        turns = np.diff(grows, axis=1, prepend=False, append=False)
+        return [
+            [(low, high) for low, high in row[turn].reshape(-1, 2).tolist() if high > low]
+            for row, turn in zip(np.sqrt(edges), turns, strict=True)
+        ]
 
     def fastest(self) -> FastestModes:
         """Climb to the global maximum: cut the curve at the best level so far, try each piece."""

@@ -1,18 +1,12 @@
-"""The names of the regimes, and what linear analysis finds for many matrices at once."""
+"""The names of the regimes, and the answers that a linearisation gives."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-import numpy as np
-from numpy.typing import NDArray
-
-from refugia.schema import Array
+from refugia.schema import Array, Counts, Flags
 
 Regime = Literal["stable", "turing", "wave", "hopf", "turing-hopf", "unstable"]
 REGIMES: tuple[Regime, ...] = get_args(Regime)
-
-Flags = NDArray[np.bool_]
-Counts = NDArray[np.intp]
 
 NEUTRAL = 1e-12
 """A growth rate below this fraction of the fastest reaction rate counts as zero."""
@@ -20,19 +14,19 @@ NEUTRAL = 1e-12
 
 @dataclass(frozen=True)
 class Instabilities:
-    """Which ways of losing stability are open, for each pair of matrices `(J, D)`."""
+    """Which ways of losing stability are open, for each state of a batch."""
 
     growing: Counts
-    """How many eigenvalues grow without diffusion."""
+    """How many roots grow without diffusion."""
     stationary: Flags
-    """Whether `det(J - k^2 D)` changes sign at some k > 0."""
+    """Whether a real root changes sign at some k > 0."""
     oscillatory: Flags
     """Whether a complex pair starts to grow as k rises."""
 
 
 @dataclass(frozen=True)
 class FastestModes:
-    """The largest growth rate over all k >= 0, for each pair of matrices `(J, D)`."""
+    """The largest growth rate over all k >= 0, for each state of a batch."""
 
     growth: Array
     k: Array
@@ -40,20 +34,34 @@ class FastestModes:
     frequency: Array
 
 
-def regime_codes(found: Instabilities, fastest: FastestModes) -> Counts:
-    """Positions in `REGIMES`."""
-    patterned = found.stationary | found.oscillatory
-    if_stable = patterned * (1 + (fastest.frequency > 0))
-    if_unstable = np.where(found.growing & 1, 5, 3 + found.stationary)
-    return np.where(found.growing == 0, if_stable, if_unstable)
+@dataclass(frozen=True)
+class Dispersion:
+    """What diffusion does to one equilibrium."""
+
+    regime: Regime
+    bands: list[tuple[float, float]]
+    """The ranges of k that grow. The last may end at infinity."""
+    k_max: float
+    """Where growth is largest over k >= 0. Infinite if it rises for ever towards a limit."""
+    growth_max: float
+    frequency: float
+    """The angular frequency of that mode."""
+    growing: int
+    """How many roots grow without diffusion."""
+    neutral: int
+    """How many neither grow nor decay without diffusion, to within rounding."""
+
+
+@dataclass(frozen=True)
+class NeutralModes:
+    """The waves that neither grow nor decay at one equilibrium."""
+
+    squares: Array
+    """Their k^2, in rising order."""
+    gaps: Array
+    """Relative distances that shrink to zero where two of them are about to meet or to appear."""
 
 
 def preference(growing: Counts) -> Counts:
     """The rank of an equilibrium, lowest first: stable without diffusion, then not a saddle."""
     return (growing > 0) + (growing & 1)
-
-
-def order_key(states: Array) -> Array:
-    """Orders positive states `[species, ...]` by the first species, and near ties by the next."""
-    weights = np.array([1.0, 1e-8, *[1e-11] * len(states)])[: len(states)]
-    return np.asarray(np.tensordot(weights, np.log(states), axes=1))

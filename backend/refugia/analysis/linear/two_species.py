@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from refugia.analysis.linear.regimes import NEUTRAL, Counts, FastestModes, Flags, Instabilities
-from refugia.schema import Array
+from refugia.analysis.linear.regimes import NEUTRAL, FastestModes, Instabilities
+from refugia.schema import Array, Counts, Flags
 
 
 def _net(first: Array, *others: Array) -> Array:
@@ -22,20 +22,15 @@ def _net(first: Array, *others: Array) -> Array:
     return np.where(np.abs(total) > 2 * NEUTRAL * size, total, 0.0)
 
 
-def trace_and_determinant(matrix: Array) -> tuple[Array, Array]:
+def _trace_and_determinant(matrix: Array) -> tuple[Array, Array]:
     """Both are zero where rounding alone would decide their sign."""
     (a, b), (c, d) = matrix
     return _net(a, d), _net(a * d, -b * c)
 
 
-def _count_growing(trace: Array, determinant: Array) -> Counts:
-    rising = (trace > 0).astype(np.intp)
-    return np.where(determinant < 0, 1, rising + rising * (determinant > 0))
-
-
 def well_posed(diffusion: Array) -> Flags:
     """Whether the matrix damps short waves, or leaves them alone."""
-    spread, curvature = trace_and_determinant(diffusion)
+    spread, curvature = _trace_and_determinant(diffusion)
     return np.asarray(((spread > 0) & (curvature >= 0)) | ~diffusion.any(axis=(0, 1)))
 
 
@@ -55,7 +50,7 @@ class Invariants:
         (d11, d12), (d21, d22) = diffusion
         cross = (-b * d21, -c * d12) if d12.any() or d21.any() else ()
         coupling = _net(a * d22, d * d11, *cross)
-        return cls(*trace_and_determinant(jacobian), *trace_and_determinant(diffusion), coupling)
+        return cls(*_trace_and_determinant(jacobian), *_trace_and_determinant(diffusion), coupling)
 
     def discriminant(self) -> Array:
         """Positive when `det(J - q D)` has two real roots."""
@@ -66,8 +61,12 @@ class Invariants:
         recovers = (self.curvature > 0) | (self.coupling < 0)
         stationary = np.where(self.determinant < 0, recovers, dips)
         # Diffusion only lowers the trace, so it cannot start an oscillation of two species.
-        growing = _count_growing(self.trace, self.determinant)
+        rising = (self.trace > 0).astype(np.intp)
+        growing = np.where(self.determinant < 0, 1, rising + rising * (self.determinant > 0))
         return Instabilities(growing, stationary, np.zeros_like(stationary))
+
+    def count_neutral(self) -> Counts:
+        return np.where((self.trace == 0) & (self.determinant >= 0), 2, self.determinant == 0)
 
     def margins(self) -> Array:
         """Numbers that fall linearly to zero at a Hopf, a fold and a Turing point."""

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis.equilibria.newton import track
-from refugia.analysis.linear.regimes import Counts, Flags
 from refugia.analysis.maps.layers import signatures_and_margins
 from refugia.analysis.maps.plane import Plane
-from refugia.schema import Array, Progress
+from refugia.schema import Array, Counts, Flags, Progress
 
 LOST = -2
 """The signature of an equilibrium that has ceased to exist."""

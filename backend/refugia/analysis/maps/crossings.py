@@ -10,12 +10,11 @@ from typing import get_args
 import numpy as np
 
 from refugia.analysis.equilibria.newton import distance
-from refugia.analysis.linear.regimes import Counts, Flags
 from refugia.analysis.maps.bracketing import FADED, LOST, Walkers, advance, visit
 from refugia.analysis.maps.layers import GROWING_PAIR, SADDLE, STATIONARY
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import CurveKind
-from refugia.schema import Array, Progress
+from refugia.schema import Array, Counts, Flags, Progress
 
 KINDS: tuple[CurveKind, ...] = get_args(CurveKind)
 HOPF, TURING, WAVE, FOLD, EXISTENCE = range(len(KINDS))

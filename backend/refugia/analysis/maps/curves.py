@@ -5,9 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from refugia.analysis.equilibria.newton import distance
-from refugia.analysis.linear.regimes import Counts
 from refugia.analysis.maps.crossings import EXISTENCE, KINDS, Crossings
-from refugia.schema import Array
+from refugia.schema import Array, Counts
 
 
 def _cells(crossings: Crossings, width: int) -> Counts:

@@ -9,9 +9,8 @@ import numpy as np
 from refugia.analysis.equilibria import find_positive_equilibria
 from refugia.analysis.equilibria.newton import distance, newton, take, track
 from refugia.analysis.equilibria.search import genuine, spread_starts, starts_around
-from refugia.analysis.linear.regimes import Counts, order_key
 from refugia.analysis.maps.plane import Plane
-from refugia.schema import Array, Progress
+from refugia.schema import Array, Counts, Progress
 
 MOST_COEXISTING = 16
 CHUNK = 12_000
@@ -22,6 +21,12 @@ _REFINEMENT = 4
 _SEARCH_STARTS = 2500
 _SAME = 1e-6
 _AROUND = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]).T
+
+
+def _order_key(states: Array) -> Array:
+    """Orders positive states `[species, ...]` by the first species, and near ties by the next."""
+    weights = np.array([1.0, 1e-8, *[1e-11] * len(states)])[: len(states)]
+    return np.asarray(np.tensordot(weights, np.log(states), axes=1))
 
 
 class NotIsolated(Exception):
@@ -69,7 +74,7 @@ class Sheets:
         several = gained[self.count[gained] > 1]
         if len(several):
             block = self.states[:, :, several]
-            order = np.argsort(order_key(block), axis=0)
+            order = np.argsort(_order_key(block), axis=0)
             self.states[:, :, several] = np.take_along_axis(block, order[None], axis=1)
         return gained
 
@@ -195,7 +200,7 @@ def _refine(
             if slot:
                 before = sheets.states[:, slot - 1, nodes][:, chosen]
                 with np.errstate(all="ignore"):
-                    good &= order_key(states) > order_key(before)
+                    good &= _order_key(states) > _order_key(before)
                     good &= distance(states, before) > _SAME
             sheets.states[:, slot, nodes][:, chosen] = states
             rough[nodes][chosen] |= ~good

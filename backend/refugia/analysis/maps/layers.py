@@ -6,18 +6,10 @@ import numpy as np
 
 from refugia.analysis.equilibria.newton import take
 from refugia.analysis.kinetics import Values
-from refugia.analysis.linear.linearisation import Family, family_of, usable, well_posed
-from refugia.analysis.linear.regimes import (
-    REGIMES,
-    Counts,
-    Flags,
-    Instabilities,
-    preference,
-    regime_codes,
-)
+from refugia.analysis.linear import REGIMES, Linearisation, preference
 from refugia.analysis.maps.equilibrium_grid import CHUNK
 from refugia.analysis.maps.plane import Plane
-from refugia.schema import Array, Progress
+from refugia.schema import Array, Counts, Flags, Progress
 
 NONE, UNDEFINED = len(REGIMES), len(REGIMES) + 1
 """The codes that follow those of `REGIMES`."""
@@ -38,22 +30,11 @@ class Layers:
     """`[slot, node]`."""
 
 
-def _signatures(found: Instabilities, sound: Flags) -> Counts:
+def _signatures(linear: Linearisation) -> Counts:
+    found = linear.instabilities
     oscillatory = found.oscillatory & (found.growing == 0)
     plain = found.growing * (GROWING_PAIR // 2) + found.stationary + oscillatory * OSCILLATORY
-    return np.where(sound, np.where(found.growing & 1, SADDLE, plain), UNSOUND)
-
-
-def _linearised(plane: Plane, states: Array, values: Values) -> tuple[Family, Flags, Flags]:
-    """`J - q D`, whether `J` is usable, and whether `D` is. Zero stands in for one that is not."""
-    jacobian = plane.kinetics.clean_jacobian(states, values)
-    diffusion = plane.diffusion(states, values)
-    smooth, posed = usable(jacobian), well_posed(diffusion)
-    if not smooth.all():
-        jacobian[..., ~smooth] = 0
-    if not posed.all():
-        diffusion = np.where(posed, diffusion, 0.0)
-    return family_of(jacobian, diffusion), smooth, posed
+    return np.where(linear.sound, np.where(found.growing & 1, SADDLE, plain), UNSOUND)
 
 
 def signatures_and_margins(plane: Plane, states: Array, values: Values) -> tuple[Counts, Array]:
@@ -61,9 +42,8 @@ def signatures_and_margins(plane: Plane, states: Array, values: Values) -> tuple
 
     The margins end with the densities, and then their inverses.
     """
-    family, smooth, posed = _linearised(plane, states, values)
-    margins = np.concatenate([family.margins(), states, 1 / states])
-    return _signatures(family.instabilities(), smooth & posed), margins
+    linear = Linearisation.at(plane.model, states, values)
+    return _signatures(linear), np.concatenate([linear.margins(), states, 1 / states])
 
 
 def compute_layers(
@@ -83,14 +63,11 @@ def compute_layers(
         for slot in range(count[part].max()):
             present = count[part] > slot
             here = slice(None) if present.all() else np.flatnonzero(present)
-            family, smooth, posed = _linearised(
-                plane, states[:, slot, part][:, here], take(values, here)
-            )
-            sound = smooth & posed
-            found, fastest = family.instabilities(), family.fastest()
-            signatures[slot, part][here] = _signatures(found, sound)
-            rank = np.where(smooth, preference(found.growing), 3)
-            code = np.where(sound, regime_codes(found, fastest), UNDEFINED)
+            equilibria = states[:, slot, part][:, here]
+            linear = Linearisation.at(plane.model, equilibria, take(values, here))
+            signatures[slot, part][here], fastest = _signatures(linear), linear.fastest
+            rank = np.where(linear.smooth, preference(linear.instabilities.growing), 3)
+            code = np.where(linear.sound, linear.regimes(), UNDEFINED)
             better = rank <= best[here]
             pairs = (codes[part], code), (growth[part], fastest.growth), (k[part], fastest.k)
             for layer, new in (*pairs, (best, rank)):
@@ -107,5 +84,5 @@ def _has_meaning(plane: Plane, values: Values) -> Flags:
     frozen = (plane.solver.rates(states, values) == 0).all(axis=1).any(axis=0)
     sound = plane.kinetics.has_value(values) & ~frozen
     if plane.model.has_constant_diffusion:
-        sound &= well_posed(plane.diffusion(np.ones((plane.solver.size, 1)), values))
+        sound &= Linearisation.of_transport(plane.model, values).well_posed
     return np.asarray(sound)

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from refugia.analysis.kinetics import Kinetics, Values, kinetics_of
+from refugia.analysis.kinetics import Kinetics, kinetics_of
 from refugia.analysis.maps.results import Axis
 from refugia.errors import InputError
 from refugia.models.model import Model
@@ -89,18 +88,6 @@ class Plane:
         values: list[float | Array] = list(self.fixed)
         values[self.axes[0]], values[self.axes[1]] = x, y
         return values
-
-    @cached_property
-    def _fixed_diffusion(self) -> Array | None:
-        varying = {*self.model.state_symbols, *(self.model.parameter_symbols[i] for i in self.axes)}
-        if any(entry.free_symbols & varying for row in self.model.diffusion for entry in row):
-            return None
-        return self.kinetics.diffusion(np.ones((self.solver.size, 1)), self.fixed)
-
-    def diffusion(self, states: Array, values: Values) -> Array:
-        """`D[i, j, point]`, with only one point if it is the same all over the map."""
-        fixed = self._fixed_diffusion
-        return self.kinetics.diffusion(states, values) if fixed is None else fixed
 
     def moves_equilibria(self, axis: int) -> bool:
         """Whether the kinetics depend on x (0) or y (1). A diffusion coefficient does not."""

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.regimes import Counts, Flags
 from refugia.analysis.maps import wording
 from refugia.analysis.maps.crossings import KINDS, find_crossings
 from refugia.analysis.maps.curves import join_crossings
@@ -18,7 +17,7 @@ from refugia.analysis.maps.plane import Plane, axis_values, resolve_map
 from refugia.analysis.maps.results import Axis, MapCurve, MapRegime, RegimeMap
 from refugia.analysis.maps.turing_hopf import turing_hopf_points
 from refugia.models.model import Model
-from refugia.schema import Array, Caution, Progress, no_progress
+from refugia.schema import Array, Caution, Counts, Flags, Progress, no_progress
 from refugia.validation import validate
 
 MAP_REGIMES: tuple[MapRegime, ...] = get_args(MapRegime)

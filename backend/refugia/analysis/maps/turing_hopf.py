@@ -3,51 +3,38 @@
 import numpy as np
 
 from refugia.analysis.equilibria.newton import track
-from refugia.analysis.linear.many_species import bialternate, rate_scale, singular_points
-from refugia.analysis.linear.regimes import Counts
+from refugia.analysis.linear import Linearisation
 from refugia.analysis.maps.crossings import HOPF, Crossings
 from refugia.analysis.maps.layers import STATIONARY
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import MapPoint
-from refugia.schema import Array
+from refugia.schema import Array, Counts
 
 _DIFFERENCE = 1e-6
 _MOST_POINTS = 50
 
 
-def _linearised(plane: Plane, state: Array, places: Array) -> tuple[Array, Array, Array]:
-    """The equilibrium near `state` at each place, with `J` and `D` as `[place, n, n]`."""
+def _linearised(plane: Plane, state: Array, places: Array) -> tuple[Array, Linearisation]:
+    """The equilibrium near `state` at each place, and its linearisation."""
     values = plane.parameters(*places)
     starts = np.repeat(state[:, None], places.shape[1], axis=1)
     states, alive = track(plane.solver, starts, values, 12)
     states[:, ~alive] = np.nan
-    jacobian = plane.kinetics.jacobian(states, values).transpose(2, 0, 1)
-    return states, jacobian, plane.kinetics.diffusion(states, values).transpose(2, 0, 1)
-
-
-def _conditions(jacobian: Array, diffusion: Array, q: Array) -> Array:
-    """Zero when two eigenvalues of `J` sum to zero, and q is a double root of `det(J - q D)`."""
-    # A complex step gives the determinant's slope in q with no cancellation.
-    stepped = np.linalg.det(jacobian - (q * (1 + 1e-9j))[:, None, None] * diffusion)
-    return np.array([np.linalg.det(bialternate(jacobian)), stepped.real, stepped.imag * 1e9])
+    return states, Linearisation.at(plane.model, states, values, clean=False)
 
 
 def _solve(plane: Plane, state: Array, place: Array, cell: Array) -> MapPoint | None:
-    """Newton's method in x, y and log q, from a point of the Hopf curve with a stationary band."""
-    _, jacobian, diffusion = _linearised(plane, state, place[:, None])
-    if not np.isfinite(jacobian).all():
-        return None
-    roots = singular_points(jacobian, diffusion)[0]
-    edges = np.sort(roots[np.isfinite(roots) & (roots > 0)])
-    if len(edges) < 2:
+    """Newton's method in x, y and log k^2, from a Hopf point that has a stationary band."""
+    neutral = _linearised(plane, state, place[:, None])[1][0].neutral_modes(oscillating=False)
+    if neutral is None or len(edges := neutral.squares) < 2:
         return None
     narrowest = np.diff(np.log(edges)).argmin()
     unknowns = np.array([0, 0, np.log(edges[narrowest : narrowest + 2]).mean()])
     for _ in range(30):
         trials = unknowns[:, None] + _DIFFERENCE * np.eye(3, 4, 1)
         places = place[:, None] + cell[:, None] * trials[:2]
-        states, jacobian, diffusion = _linearised(plane, state, places)
-        values = _conditions(jacobian, diffusion, np.exp(trials[2]))
+        states, linear = _linearised(plane, state, places)
+        values = linear.turing_hopf_residuals(np.exp(trials[2] / 2))
         slopes = (values[:, 1:] - values[:, :1]) / _DIFFERENCE
         if not np.isfinite(values).all() or np.linalg.det(slopes) == 0:
             return None
@@ -56,9 +43,9 @@ def _solve(plane: Plane, state: Array, place: Array, cell: Array) -> MapPoint | 
         if size < 1e-9:
             break
         unknowns -= step / max(1, 2 * size)
-    spectrum = np.linalg.eigvals(jacobian[0])
+    spectrum, rate = linear.roots()[0], linear.typical_scales()[0][0]
     omega = abs(spectrum[np.abs(spectrum.real).argmin()].imag)
-    if size > 1e-6 or np.abs(unknowns[:2]).max() > 2 or omega < 1e-6 * rate_scale(jacobian)[0]:
+    if size > 1e-6 or np.abs(unknowns[:2]).max() > 2 or omega < 1e-6 * rate:
         return None
     return MapPoint(
         x=places[0, 0],

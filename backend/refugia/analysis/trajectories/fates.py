@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import usable
+from refugia.analysis.linear import Linearisation
 from refugia.analysis.trajectories.cycles import PeriodicOrbit, approached_orbit
 from refugia.analysis.trajectories.orbit import Orbit
 from refugia.analysis.trajectories.spirals import follow_spiral
@@ -29,9 +28,8 @@ class Rest:
 def _attracts(orbit: Orbit, state: Array) -> bool:
     """Whether an equilibrium is stable against the species that this solution holds."""
     flow = orbit.flow
-    jacobian = kinetics_of(flow.model).clean_jacobian(state, flow.parameters)
-    block = jacobian[np.ix_(flow.moving, flow.moving)]
-    return bool(usable(block) and (np.linalg.eigvals(block).real < 0).all())
+    linear = Linearisation.at(flow.model, state, flow.parameters).among(flow.moving)
+    return bool(linear.smooth and (linear.roots().real < 0).all())
 
 
 def approached_rest(orbit: Orbit, equilibria: Sequence[Array]) -> Rest | None:

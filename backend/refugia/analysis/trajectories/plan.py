@@ -8,7 +8,7 @@ import numpy as np
 
 from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import usable
+from refugia.analysis.linear import Linearisation
 from refugia.analysis.trajectories.flow import Flow
 from refugia.analysis.trajectories.orbit import Orbit
 from refugia.errors import InputError, unknown_name
@@ -78,9 +78,9 @@ def _natural_time(model: Model, parameters: Array, states: Sequence[Array]) -> t
     """Long enough to settle or to grow, in few turns; and whether some growth is far faster."""
     times, fastest = [], 0.0
     for state in states:
-        if not usable(jacobian := kinetics_of(model).clean_jacobian(state, parameters)):
+        if not (linear := Linearisation.at(model, state, parameters)).smooth:
             continue
-        values = np.linalg.eigvals(jacobian)
+        values = linear.roots()
         fastest = max(fastest, float(values.real.max()))
         for value in values[abs(values) > 1e-10 * abs(values).max()]:
             settling = 15 / abs(value.real) if value.real else math.inf

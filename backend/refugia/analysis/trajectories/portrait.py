@@ -4,9 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import usable
-from refugia.analysis.linear.many_species import real_parts
+from refugia.analysis.linear import Linearisation
 from refugia.analysis.trajectories.cycles import PeriodicOrbit
 from refugia.analysis.trajectories.fates import Rest, destination
 from refugia.analysis.trajectories.flow import Flow
@@ -27,8 +25,8 @@ _VERY_RARE = 1e-10
 def _rest_point(model: Model, plan: Plan, state: Array) -> RestPoint:
     named = dict(zip(model.species, state.tolist(), strict=True))
     point = RestPoint(state=named, positive=bool(state.all()), stability="singular", spiral=False)
-    if usable(jacobian := kinetics_of(model).clean_jacobian(state, plan.parameters)):
-        growth, values = real_parts(jacobian[None])[0], np.linalg.eigvals(jacobian)
+    if (linear := Linearisation.at(model, state, plan.parameters)).smooth:
+        growth, values = linear.uniform_growth(), linear.roots()
         point.spiral = bool(values[values.real.argmax()].imag)
         if growth.max() > 0:
             point.stability = "saddle" if growth.min() < 0 else "unstable"

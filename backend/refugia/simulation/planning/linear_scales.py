@@ -8,8 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from refugia.analysis import Equilibrium, analyze
-from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis import Equilibrium, PointAnalysis, analyze
+from refugia.analysis.formula_variables import selected
+from refugia.analysis.linear import Linearisation
+from refugia.analysis.point import linearise
 from refugia.errors import InputError
 from refugia.models import Model
 from refugia.schema import Array
@@ -47,45 +49,42 @@ class Outlook:
 
 
 @lru_cache(maxsize=64)
-def _analysed(
-    model: Model, parameters: tuple[float, ...], index: int | None
-) -> tuple[int, Equilibrium] | None:
-    found = analyze(
-        model, dict(zip(model.parameter_names, parameters, strict=True)), equilibrium=index
-    )
-    return None if found.selected is None else (found.selected, found.equilibria[found.selected])
+def _analysed(model: Model, parameters: tuple[float, ...], index: int | None) -> PointAnalysis:
+    named = dict(zip(model.parameter_names, parameters, strict=True))
+    return analyze(model, named, equilibrium=index)
 
 
 def select_equilibrium(
     model: Model, parameters: Array, index: int | None
 ) -> tuple[int | None, Equilibrium | None]:
     """The equilibrium asked for, or else the analysis's own choice, with its place in the list."""
-    return _analysed(model, tuple(parameters.tolist()), index) or (None, None)
+    found = _analysed(model, tuple(parameters.tolist()), index)
+    return found.selected, selected(found)
 
 
 def equilibrium_with_totals(model: Model, parameters: Array, state: Array) -> Equilibrium | None:
     """Where the kinetics conserve a total, the start decides which equilibrium can be reached."""
     named = dict(zip(model.parameter_names, parameters.tolist(), strict=True))
-    try:
-        found = analyze(model, named, near=dict(zip(model.species, state.tolist(), strict=True)))
-    except InputError:
-        return None
-    return None if found.selected is None else found.equilibria[found.selected]
+    near = dict(zip(model.species, state.tolist(), strict=True))
+    with suppress(InputError):
+        return selected(analyze(model, named, near=near))
+    return None
 
 
-def _plain_outlook(jacobian: Array, diffusion: Array) -> Outlook:
-    spreads = np.abs(np.linalg.eigvals(diffusion))
+def _plain_outlook(linear: Linearisation) -> Outlook:
+    """From the rates of reaction and of diffusion alone, whatever grows."""
+    spreads = np.abs(linear.diffusivities())
     spreads = spreads[spreads > 1e-12 * spreads.max()]
     # With no kinetics or no diffusion there is no natural length, and cells are of size 1.
-    rate = float(np.abs(np.linalg.eigvals(jacobian)).max() or min(spreads, default=1.0))
+    rate = float(np.abs(linear.roots()).max() or min(spreads, default=1.0))
     slowest, fastest = min(spreads, default=rate), max(spreads, default=rate)
     length = 4 * math.pi * math.sqrt(math.sqrt(slowest * fastest) / rate)
     cell = min(length / _CELLS_PER_WAVELENGTH, math.sqrt(slowest / rate))
     return Outlook(cell, length, rate, 1 / rate, _USUAL_DURATION / rate)
 
 
-def _equilibrium_outlook(equilibrium: Equilibrium) -> Outlook:
-    plain = _plain_outlook(np.array(equilibrium.jacobian), np.array(equilibrium.diffusion))
+def _equilibrium_outlook(model: Model, equilibrium: Equilibrium, parameters: Array) -> Outlook:
+    plain = _plain_outlook(linearise(model, equilibrium, parameters))
     growth, frequency = equilibrium.growth_max or 0.0, abs(equilibrium.frequency or 0.0)
     longest = _LONGEST_DURATION / plain.rate
     if abs(growth) < 1e-9 * plain.rate:
@@ -119,21 +118,20 @@ def outlook_of(
 
     Where no equilibrium can be linearised, the typical `states[species, sample]` stand in.
     """
-    equilibria = [equilibrium]
+    equilibria = [(equilibrium, mean)]
     for parameters in extremes:
         # A corner of a habitat may be beyond analysis, and the run sound all the same.
         with suppress(InputError):
-            equilibria.append(select_equilibrium(model, parameters, None)[1])
-    usable = [each for each in equilibria if each is not None and each.regime is not None]
-    growing = [each for each in usable if each.regime != "stable"]
-    outlooks = [_equilibrium_outlook(each) for each in growing or usable]
+            equilibria.append((select_equilibrium(model, parameters, None)[1], parameters))
+    usable = [(each, parameters) for each, parameters in equilibria if each and each.regime]
+    growing = [(each, parameters) for each, parameters in usable if each.regime != "stable"]
+    outlooks = [_equilibrium_outlook(model, *each) for each in growing or usable]
     if not outlooks:
-        kinetics = kinetics_of(model)
-        pairs = [(kinetics.jacobian(u, mean), kinetics.diffusion(u, mean)) for u in states.T]
-        finite = [pair for pair in pairs if np.isfinite(pair).all()]
-        lively = [pair for pair in finite if pair[0].any() and pair[1].any()]
-        nothing = np.zeros((len(states),) * 2)
-        outlooks = [_plain_outlook(*pair) for pair in lively or finite or [(nothing, nothing)]]
+        samples = [Linearisation.at(model, state, mean, clean=False) for state in states.T]
+        finite = [each for each in samples if np.isfinite([each.jacobian, each.diffusion]).all()]
+        active = [each for each in finite if each.jacobian.any() and each.diffusion.any()]
+        inert = Linearisation(*np.zeros((2, 1, 1)))
+        outlooks = [_plain_outlook(each) for each in active or finite or [inert]]
     finest = min(outlooks, key=lambda each: each.cell)
     return Outlook(
         cell=finest.cell,
@@ -142,5 +140,5 @@ def outlook_of(
         response=min(each.response for each in outlooks),
         duration=min(each.duration for each in outlooks),
         oscillates=any(each.oscillates for each in outlooks),
-        forms_patterns=any(each.wavelength for each in growing),
+        forms_patterns=any(each.wavelength for each, _ in growing),
     )

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from decimal import ROUND_DOWN, Context
 from typing import Any, TypeVar
 
-from refugia.analysis import check_well_posed
 from refugia.errors import InputError
 from refugia.limits import Limits
 from refugia.models import Model
@@ -14,7 +13,7 @@ from refugia.simulation.planning.setup import Setup, set_up
 from refugia.simulation.planning.troughs import nears_zero
 from refugia.simulation.problem.landscape import complete_parameters
 from refugia.simulation.problem.lattice import shape_of
-from refugia.simulation.problem.local_stability import LocalMatrices
+from refugia.simulation.problem.local_stability import euler_limit, linearise_field
 from refugia.simulation.problem.options import (
     Boundaries,
     Grid,
@@ -164,11 +163,11 @@ def _check_step(options: SimulationOptions, dt: float, limit: float, dx: float) 
 
 def _choose_solver(options: SimulationOptions, t_end: float, setup: Setup) -> Solver:
     problem = setup.problem
-    local = LocalMatrices.of(problem, problem.initial, 0.0, setup.extremes)
-    check_well_posed(local.finite_diffusions, where=" of the starting state")
+    local = linearise_field(problem, problem.initial, 0.0, setup.extremes)
+    local.check_well_posed(" of the starting state")
     method, dt = _choose_method(options, t_end, setup), options.solver.dt
     if method == "euler":
-        limit = local.euler_limit()
+        limit = euler_limit(local, problem.lattice)
         dt = dt or choices.choose_step(options, t_end, setup, limit)
         _check_step(options, dt, limit, problem.lattice.dx)
     return options.solver.model_copy(update={"method": method, "dt": dt})

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from refugia.analysis.linear import Linearisation
 from refugia.kernels.transforms import Shape, radices_of
 from refugia.schema import Array
 from refugia.simulation.spectral.workspace import System
@@ -72,8 +73,8 @@ class Resolution:
 
     def _growing(self, jacobian: Array) -> float:
         """The k^2 below which modes must stay however small they are, as some do not decay."""
-        matrices = jacobian - self._squares[:, None, None] * self._system.diffusion
-        growth = np.linalg.eigvals(matrices).real.max(axis=1).tolist()
+        linear = Linearisation(jacobian, self._system.diffusion)
+        growth = linear.roots(np.sqrt(self._squares)).real.max(axis=1).tolist()
         for index in reversed(range(len(growth))):
             # A narrow band can lie between the wavenumbers tried, but it still shows as a peak.
             peak = index > 0 and growth[index - 1] < growth[index] == max(growth[index : index + 2])

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import well_posed
 from refugia.errors import ComputationError
 from refugia.schema import Caution
 from refugia.simulation.planning.troughs import DEEP_SHARE, rebounds
-from refugia.simulation.problem.local_stability import LocalMatrices
+from refugia.simulation.problem.local_stability import euler_limit, linearise_field
 from refugia.simulation.problem.options import SimulationOptions
 from refugia.simulation.problem.problem import Problem
 from refugia.simulation.watching.report import History
@@ -64,17 +63,17 @@ def likely_cause(
     """Why a run blew up, judged from the `last` time and field that were still finite."""
     now, fields = last
     # Diffusion that is ill-posed only at negative densities is an effect, and no cause.
-    local, dt = LocalMatrices.of(problem, np.maximum(fields, 0), now), options.solver.dt
+    local, dt = linearise_field(problem, np.maximum(fields, 0), now), options.solver.dt
     growth = np.abs(problem.lattice.habitat_values(fields)).max(axis=1) / problem.scales
     name = problem.model.species[int(growth.argmax())]
-    if not well_posed(local.finite_diffusions).all():
+    if not local.well_posed.all():
         return _ILL_POSED
     if growth.max() < _RUNAWAY and (place := _undefined_place(problem, fields, now)):
         return (
             f"the rates have no finite value at {place}, as when they divide by a density that is "
             "zero. Start that species above zero, or add a small constant to the denominator."
         )
-    if dt is not None and negatives and dt > (limit := local.euler_limit()):
+    if dt is not None and negatives and dt > (limit := euler_limit(local, problem.lattice)):
         other = "" if options.noise else ", or the method 'auto'"
         return (
             f"the Euler step {dt:g} passed its stability limit, which had fallen to {limit:.3g} as "
@@ -126,10 +125,10 @@ def final_cautions(
         cautions.append(Caution(code="unresolved-forcing", message=message))
     if dt is None and problem.model.has_constant_diffusion:
         return cautions
-    local = LocalMatrices.of(problem, final, now)
-    if not well_posed(local.finite_diffusions).all():
+    local = linearise_field(problem, final, now)
+    if not local.well_posed.all():
         cautions.append(Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}"))
-    elif dt is not None and dt > (limit := local.euler_limit()) * (1 + 1e-9):
+    elif dt is not None and dt > (limit := euler_limit(local, problem.lattice)) * (1 + 1e-9):
         message = (
             f"By the end, the stability limit of Euler's method had fallen to {limit:.3g}, below "
             f"the step {dt:g}. The finest detail may be an artefact: use a shorter solver.dt."

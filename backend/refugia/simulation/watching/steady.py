@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.linearisation import dispersion_of, usable, well_posed
+from refugia.analysis.linear import Linearisation
 from refugia.schema import Array
 from refugia.simulation.planning.linear_scales import Outlook
 from refugia.simulation.problem.problem import Problem
@@ -60,18 +59,14 @@ class SteadyWatch:
 
     def _is_unstable(self, state: Array) -> bool:
         """Whether a disturbance of this uniform state would grow, absent species aside."""
-        kinetics, parameters = kinetics_of(self._problem.model), self._problem.landscape.mean()
-        present = np.ix_(state != 0, state != 0)
-        jacobian = kinetics.clean_jacobian(state, parameters)[present]
-        diffusion = kinetics.diffusion(state, parameters)[present]
-        if self._problem.edges.has_fixed_value or not jacobian.size:
+        problem, present = self._problem, np.flatnonzero(state)
+        linear = Linearisation.at(problem.model, state, problem.landscape.mean()).among(present)
+        if problem.edges.has_fixed_value or not len(present) or not linear.sound:
             return False
-        if not (usable(jacobian) and well_posed(diffusion[..., None])[0]):
-            return False
-        dispersion, lattice = dispersion_of(jacobian, diffusion), self._problem.lattice
+        (dispersion,), lattice = linear.dispersions(), problem.lattice
         if dispersion.regime not in ("turing", "wave") or lattice.mask is not None:
             return dispersion.regime != "stable"
-        k = lattice.wavenumbers(self._problem.edges.periodic)
+        k = lattice.wavenumbers(problem.edges.periodic)
         return any(((low < k) & (k < high)).any() for low, high in dispersion.bands)
 
     def checkpoint(self) -> Checkpoint:
