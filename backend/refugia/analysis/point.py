@@ -27,7 +27,7 @@ def _describe(
     model: Model, state: Array, isolated: bool, linear: Linearisation, found: Dispersion | None
 ) -> Equilibrium:
     result = Equilibrium(
-        state=dict(zip(model.species, state.tolist(), strict=True)),
+        state=model.by_species(state),
         positive=bool(state.all()),
         isolated=isolated,
         diffusion=linear.diffusion.tolist() if usable(linear.diffusion) else None,

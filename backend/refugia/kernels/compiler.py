@@ -36,16 +36,6 @@ def _processor() -> tuple[str, str]:
     return llvm.get_host_cpu_name(), features
 
 
-def spin_instruction() -> tuple[str, str] | None:
-    """The declaration and the call that tell this processor that a loop is only waiting."""
-    architecture = llvm.get_process_triple().split("-")[0]
-    if architecture == "x86_64":
-        return "void @llvm.x86.sse2.pause()", "void @llvm.x86.sse2.pause()"
-    if architecture in ("aarch64", "arm64"):
-        return "void @llvm.aarch64.isb(i32)", "void @llvm.aarch64.isb(i32 15)"
-    return None
-
-
 @dataclass(frozen=True)
 class Precision:
     """A number type, and how many of its numbers fill one of the processor's vectors."""

@@ -13,9 +13,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, partial
 
+import llvmlite.binding as llvm
 import numpy as np
 
-from refugia.kernels.compiler import Call, Library, Numbers, spin_instruction
+from refugia.kernels.compiler import Call, Library, Numbers
 from refugia.kernels.tracing import INDEX, Kernel, Memory, Value
 
 MOST_WORKERS = 8
@@ -44,9 +45,14 @@ def _update(kernel: Kernel, word: Memory, operation: str, value: Value) -> Value
 
 def _spin(kernel: Kernel, spins: Memory) -> None:
     spins[0] = spins[0] + 1
-    if instruction := spin_instruction():
-        kernel.declarations.add(f"declare {instruction[0]}")
-        kernel.lines.append(f"call {instruction[1]}")
+    # Tell the processor that the loop is only waiting.
+    architecture = llvm.get_process_triple().split("-")[0]
+    if architecture == "x86_64":
+        kernel.declarations.add("declare void @llvm.x86.sse2.pause()")
+        kernel.lines.append("call void @llvm.x86.sse2.pause()")
+    elif architecture in ("aarch64", "arm64"):
+        kernel.declarations.add("declare void @llvm.aarch64.isb(i32)")
+        kernel.lines.append("call void @llvm.aarch64.isb(i32 15)")
 
 
 def _work_kernel() -> Kernel:

@@ -70,10 +70,6 @@ class _Printer(NumPyPrinter):  # type: ignore[misc]
             return f"numpy.minimum({sign} + {self._literal(1)}, {self._literal(1)})"
         return f"({self._literal(0.5)} * ({self._literal(1)} + {sign}))"
 
-    def _print_DiracDelta(self, expr: Any) -> str:
-        # The derivative of a step, which is zero everywhere but on the step itself.
-        return self._literal(0)
-
 
 def expression_source(
     expressions: Sequence[sympy.Expr], number: str = "({})", divide: str = "({} / {})"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy
@@ -103,10 +104,17 @@ class Model:
         return tuple(parameter.name for parameter in self.parameters)
 
     @cached_property
+    def diffusion_symbols(self) -> frozenset[sympy.Symbol]:
+        return frozenset().union(*(entry.free_symbols for row in self.diffusion for entry in row))
+
+    @property
     def has_constant_diffusion(self) -> bool:
         """Whether no entry of the diffusion matrix depends on a species."""
-        states = set(self.state_symbols)
-        return not any(entry.free_symbols & states for row in self.diffusion for entry in row)
+        return self.diffusion_symbols.isdisjoint(self.state_symbols)
+
+    def by_species(self, values: Array) -> dict[str, Any]:
+        """The rows of `values[species, ...]` as plain numbers or lists, under their names."""
+        return dict(zip(self.species, values.tolist(), strict=True))
 
     def parameter_index(self, name: str, field: str = "parameters") -> int:
         """The position of a parameter, or an error that lists the valid names."""

@@ -25,7 +25,7 @@ def _is_neutral(surveyed: Survey) -> bool:
 def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list[Caution]:
     """The warnings of a finished search."""
     family, found = search.family, {}
-    poles = wording.poles(family)
+    poles = family.poles()
 
     def at(values: Sequence[float]) -> str:
         return (

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import optimize
 
 from refugia.analysis.kinetics import Compiled, derivative, kinetics_of
 from refugia.analysis.linear import Linearisation
@@ -65,6 +66,22 @@ class Family:
     def same(self, value: float, other: float, tolerance: float = 1e-7) -> bool:
         """Whether two values are one, as far as a singular point can be located."""
         return abs(value - other) <= tolerance * max(abs(value), 10 * self._unit)
+
+    def poles(self) -> list[float]:
+        """The values in the range at which the equations divide by zero, whatever the state."""
+
+        def divisors(value: Array | float) -> Array:
+            values = [value if i == self.index else p for i, p in enumerate(self._parameters)]
+            return self.kinetics.divisors(np.ones(self.kinetics.size), values)
+
+        spread = map(self.value, np.linspace(self.first, self.last, 500))
+        grid = np.union1d(np.linspace(self.low, self.high, 501), [*map(self.clip, spread)])
+        signs = np.sign(divisors(grid)).T
+        found = set(grid[((signs == 0) & signs.any(axis=0)).any(axis=1)])
+        for i, which in np.argwhere(signs[:-1] * signs[1:] < 0):
+            low, high, tolerance = grid[i], grid[i + 1], 1e-12 * (grid[i + 1] - grid[i])
+            found.add(optimize.bisect(lambda p, j: divisors(p)[j], low, high, which, tolerance))
+        return sorted({float(f"{self.clip(value):.10g}") for value in found})
 
 
 @dataclass(frozen=True)

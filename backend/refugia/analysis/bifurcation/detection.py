@@ -52,14 +52,11 @@ def growing_modes(point: Point) -> Reading | None:
     return Reading(int((values.real > noise).sum()), float(distance))
 
 
-def band_edges(oscillating: bool) -> Detector:
+def band_edges(point: Point, *, oscillating: bool) -> Reading | None:
     """Counts neutral wavenumbers. Two are born together where a band opens."""
-
-    def detect(point: Point) -> Reading | None:
-        found = point.linear.neutral_modes(oscillating=oscillating)
-        return found and Reading(len(found.squares), float(2 * np.log(found.gaps).sum()))
-
-    return detect
+    if (found := point.linear.neutral_modes(oscillating=oscillating)) is None:
+        return None
+    return Reading(len(found.squares), float(2 * np.log(found.gaps).sum()))
 
 
 def _search_dip(read: Callable[[float], Reading | None], chord: int, known: Reading) -> None:

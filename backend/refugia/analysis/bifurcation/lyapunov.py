@@ -54,7 +54,7 @@ def hopf_cycle(expansion: Expansion, index: int, omega: float) -> HopfCycle | No
         stable=stable,
         side="above" if above else "below",
         period=period,
-        half_ranges=dict(zip(expansion.model.species, swing.tolist(), strict=True)),
+        half_ranges=expansion.model.by_species(swing),
         message=(
             f"It is {'supercritical' if cubic < 0 else 'subcritical'}: without diffusion, "
             f"{'a stable' if stable else 'an unstable'} cycle of period {period:.5g} exists just "

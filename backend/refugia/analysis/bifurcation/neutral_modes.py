@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -97,5 +98,5 @@ def events_on(curve: Curve) -> Iterator[Event]:
     size = len(curve.face.present)
     # A Turing point needs two species, and a wave point three.
     for oscillating in (False, True)[: size - 1]:
-        for change in changes(curve, band_edges(oscillating)):
+        for change in changes(curve, partial(band_edges, oscillating=oscillating)):
             yield _spatial_event(curve, change, oscillating)

@@ -18,7 +18,7 @@ from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Ext
 from refugia.analysis.linear import Linearisation
 from refugia.errors import InputError
 from refugia.models.model import Model
-from refugia.schema import Array, Progress, no_progress
+from refugia.schema import Progress, no_progress
 
 _NARROWEST_RANGE = 1e-7
 _LARGEST_VALUE = 1e30
@@ -56,10 +56,6 @@ def checked_family(
     return family
 
 
-def _named(family: Family, state: Array) -> dict[str, float]:
-    return dict(zip(family.model.species, state.tolist(), strict=True))
-
-
 def _is_degenerate(family: Family, expansion: Expansion, point: Point) -> bool:
     """Whether the quadratic term, which a plain exchange of stability needs, vanishes."""
     direction, adjoint = neutral_direction(point), point.linear.critical_vectors()[1]
@@ -78,7 +74,7 @@ def _threshold(family: Family, event: Event, regimes: tuple[str, str], branch: i
     threshold = Threshold(
         kind=event.kind,
         value=family.clip(point.value),
-        state=_named(family, point.state),
+        state=family.model.by_species(point.state),
         k=event.k,
         omega=event.omega,
         positive=bool(point.state.all()),
@@ -141,7 +137,7 @@ def _branch(family: Family, surveyed: Survey) -> Branch:
     return Branch(
         positive=bool(surveyed.curve.face.present.all()),
         values=[family.clip(point.value) for point in surveyed.points],
-        states=dict(zip(family.model.species, states.T.tolist(), strict=True)),
+        states=family.model.by_species(states.T),
         regimes=surveyed.regimes,
         ends=surveyed.curve.ends,
     )
@@ -202,7 +198,7 @@ def find_thresholds(
                 species=model.species[species],
                 kind="maximum" if is_peak else "minimum",
                 value=family.clip(point.value),
-                state=_named(family, point.state),
+                state=family.model.by_species(point.state),
                 branch=branch,
             )
             for branch, surveyed in enumerate(surveys)

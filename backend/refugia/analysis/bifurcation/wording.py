@@ -3,13 +3,8 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-import sympy
-from scipy import optimize
-
 from refugia.analysis.bifurcation.coordinates import Family
 from refugia.analysis.bifurcation.results import Branch, Threshold
-from refugia.analysis.kinetics import Compiled
 
 _MOST_NAMED = 8
 _NAMES = {
@@ -52,35 +47,6 @@ def describe(threshold: Threshold, vary: str, remark: str) -> str:
     if absent:
         text += f" Here {listed(absent)} {'is' if len(absent) == 1 else 'are'} absent."
     return f"{text} {remark}".strip()
-
-
-def poles(family: Family) -> list[float]:
-    """The values in the range at which the equations divide by zero, whatever the state."""
-    model, symbol = family.model, family.model.parameter_symbols[family.index]
-    terms = [*model.reactions, *(entry for row in model.diffusion for entry in row)]
-    divisors = {
-        power.base
-        for term in terms
-        for power in term.atoms(sympy.Pow)
-        if power.exp.is_negative and power.base.has(symbol)
-        if not power.base.has(*model.state_symbols)
-    }
-    spread = map(family.value, np.linspace(family.first, family.last, 500))
-    grid = np.union1d(np.linspace(family.low, family.high, 501), [*map(family.clip, spread)])
-    found = set()
-    for divisor in divisors:
-        compiled = Compiled(model, [divisor], ())
-
-        def at(value: float, compiled: Compiled = compiled) -> float:
-            return float(compiled(np.ones(len(model.species)), family.parameters(value)))
-
-        signs = np.sign([at(value) for value in grid])
-        found |= set(grid[signs == 0])
-        for i in np.flatnonzero(signs[:-1] * signs[1:] < 0):
-            found.add(
-                optimize.bisect(at, grid[i], grid[i + 1], xtol=1e-12 * (grid[i + 1] - grid[i]))
-            )
-    return sorted({float(f"{family.clip(value):.10g}") for value in found})
 
 
 def _spans(family: Family, branches: Sequence[Branch]) -> list[list[float]]:

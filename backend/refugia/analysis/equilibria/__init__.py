@@ -49,13 +49,13 @@ def _solve_exactly(
     """The equilibria of the faces that algebra settles, and the faces that it does not."""
     budget = Budget()
     try:
-        exact = rational_rates(model, parameters, budget)
+        rates, orders = rational_rates(model, parameters, budget)
     except Undecided:
         return [], list(faces)
     states, undecided = [], []
     for face in faces:
         try:
-            states += solve_face(exact.rates, exact.orders, face, budget)
+            states += solve_face(rates, orders, face, budget)
         except Undecided:
             undecided.append(face)
             budget.give_up_proof()

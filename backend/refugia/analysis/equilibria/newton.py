@@ -30,8 +30,6 @@ class Roots:
 
     states: Array
     converged: Flags
-    residual: Array
-    """The largest rate, relative to the size of its terms. Infinite for a start that was lost."""
 
 
 def take(parameters: Values, chosen: Counts | Flags | slice) -> list[float | Array]:
@@ -149,7 +147,7 @@ def newton(
             divided = divided if per_capita is None else divided.take(keep, axis=1)
     errors = residual(kinetics, states, parameters)
     # Next to a fold, rounding keeps the steps from shrinking any further.
-    return Roots(states, (last_step < SAME) & (errors < _RESIDUAL), errors)
+    return Roots(states, (last_step < SAME) & (errors < _RESIDUAL))
 
 
 def track(

@@ -5,7 +5,6 @@ A parameter stands for the decimal number that was typed, so 0.1 is exactly one 
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
@@ -167,22 +166,16 @@ class _Builder:
         return self._known[expression]
 
 
-@dataclass(frozen=True)
-class RationalRates:
-    """Rates in lowest terms. Species i is unknown i to the power `orders[i]`."""
-
-    rates: list[Quotient]
-    orders: list[int]
-
-
-def rational_rates(model: Model, parameters: Array, budget: Budget) -> RationalRates:
-    """The exact form of a model's rates. Raises `Undecided` if there is none."""
+def rational_rates(
+    model: Model, parameters: Array, budget: Budget
+) -> tuple[list[Quotient], list[int]]:
+    """The rates in lowest terms, and the power of its unknown that each species is."""
     builder, rates = _Builder(model, parameters, budget), []
     for reaction in model.reactions:
         above, below = builder.build(reaction)
         shared = above.gcd(below)
         rates.append((above / shared, below / shared))
-    return RationalRates(rates, builder.orders)
+    return rates, builder.orders
 
 
 def _leading_part(polynomial: fmpq_mpoly, absent: Sequence[int]) -> tuple[float, fmpq_mpoly]:

@@ -81,8 +81,8 @@ def eigenvalues_or_nan(matrices: Array) -> NDArray[Any]:
     try:
         return np.linalg.eigvals(matrices)
     except np.linalg.LinAlgError:
-        finite = np.isfinite(matrices).all(axis=(-2, -1))[..., None]
-        return np.where(finite, np.linalg.eigvals(np.where(finite[..., None], matrices, 0)), np.nan)
+        finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1), keepdims=True))
+        return np.where(finite[..., 0], np.linalg.eigvals(np.where(finite, matrices, 0)), np.nan)
 
 
 def leading(spectra: Spectrum) -> tuple[Array, Array]:

@@ -60,7 +60,7 @@ class Linearisation:
         pairs = (np.broadcast_arrays(part.jacobian, part.diffusion) for part in parts)
         return cls(*map(np.dstack, zip(*pairs, strict=True)))
 
-    def __getitem__(self, chosen: int | Flags) -> Self:
+    def __getitem__(self, chosen: int | Counts | Flags) -> Self:
         both = np.broadcast_arrays(self.jacobian, self.diffusion)
         return type(self)(*(matrices[..., chosen] for matrices in both))
 
@@ -219,9 +219,8 @@ class Linearisation:
         if len(self.jacobian) != 2:
             return None
         pair = self._closed_forms
-        return np.hstack(
-            [pair.trace, pair.determinant, pair.coupling, pair.discriminant()]
-        ).tolist()
+        values = pair.trace, pair.determinant, pair.coupling, pair.discriminant()
+        return [value.item() for value in values]
 
     def neutral_modes(self, *, oscillating: bool) -> NeutralModes | None:
         """Where a real root, or the real part of a pair, is zero. None at a singular point."""

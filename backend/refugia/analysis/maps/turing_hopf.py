@@ -50,7 +50,7 @@ def _solve(plane: Plane, state: Array, place: Array, cell: Array) -> MapPoint | 
     return MapPoint(
         x=places[0, 0],
         y=places[1, 0],
-        state=dict(zip(plane.model.species, state.tolist(), strict=True)),
+        state=plane.model.by_species(state),
         k=np.exp(unknowns[2] / 2),
         omega=omega,
     )

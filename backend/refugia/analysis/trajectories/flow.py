@@ -7,12 +7,11 @@ and recover at the right time, where a solver in plain densities would round it 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import null_space
 
 from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
-from refugia.schema import Array
+from refugia.schema import Array, Flags
 
 # While rates are evaluated, logarithms are held so near zero that products do not underflow.
 _LARGEST_LOGARITHM = 140.0
@@ -56,7 +55,7 @@ class Flow:
         usual, rare = self._kinetics.rate_sizes(states, self.parameters)[species]
         return bool(rare > 1e-12 * usual)
 
-    def _at_rest_without(self, absent: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    def _at_rest_without(self, absent: Flags) -> Flags:
         """Which rates vanish whenever these species are absent. A rate of 0/0 counts as none."""
         rates = [self._kinetics.rates(u * ~absent, self.parameters) for u in self._probes]
         return np.asarray(~(abs(np.array(rates)) > 0).any(axis=0))
@@ -129,7 +128,7 @@ class Flow:
         matrix = matrix / units[:, None] - np.diag(self.velocity(time, position) * self.logarithmic)
         return np.where(np.isfinite(matrix), matrix, 0.0)
 
-    def dying_out(self, time: float, position: Array) -> NDArray[np.bool_]:
+    def dying_out(self, time: float, position: Array) -> Flags:
         """Which species are about to reach zero in a finite time, as under a square root."""
         dying = np.zeros(len(self.scales), dtype=bool)
         if (rare := self.logarithmic & (position < math.log(_RARE))).any():

@@ -23,7 +23,7 @@ _VERY_RARE = 1e-10
 
 
 def _rest_point(model: Model, plan: Plan, state: Array) -> RestPoint:
-    named = dict(zip(model.species, state.tolist(), strict=True))
+    named = model.by_species(state)
     point = RestPoint(state=named, positive=bool(state.all()), stability="singular", spiral=False)
     if (linear := Linearisation.at(model, state, plan.parameters)).smooth:
         growth, values = linear.uniform_growth(), linear.roots()
@@ -45,9 +45,6 @@ class _Portrait:
         self.cycles: list[PeriodicOrbit] = []
         self.cautions: dict[str, str] = {}
 
-    def series(self, states: Array) -> dict[str, list[float]]:
-        return dict(zip(self.model.species, states.T.tolist(), strict=True))
-
     def run(self, start: Array, progress: Progress) -> Trajectory:
         model, plan = self.model, self.plan
         orbit = Orbit(Flow(model, plan.parameters, plan.scales, start), start)
@@ -55,9 +52,9 @@ class _Portrait:
         self._inspect(orbit)
         times, states = thinned(np.array(orbit.times), np.array(orbit.states), MOST_POINTS)
         trajectory = Trajectory(
-            start=dict(zip(model.species, start.tolist(), strict=True)),
+            start=model.by_species(start),
             times=times.tolist(),
-            states=self.series(states),
+            states=self.model.by_species(states.T),
             fate="unsettled",
             message="",
         )
@@ -145,10 +142,10 @@ class _Portrait:
         times, states = thinned(cycle.times, cycle.states, _MOST_CYCLE_POINTS)
         return LimitCycle(
             period=cycle.period,
-            ranges=dict(zip(self.model.species, cycle.ranges.tolist(), strict=True)),
+            ranges=self.model.by_species(cycle.ranges),
             multiplier=cycle.multiplier,
             times=times.tolist(),
-            states=self.series(states),
+            states=self.model.by_species(states.T),
         )
 
     def window(self, runs: Sequence[Trajectory]) -> Array:
@@ -211,6 +208,6 @@ def compute_trajectories(
         equilibria=portrait.equilibria,
         cycles=[portrait.limit_cycle(cycle) for cycle in portrait.cycles],
         nullclines=curves,
-        axis_ranges=dict(zip(model.species, window.tolist(), strict=True)),
+        axis_ranges=model.by_species(window),
         warnings=[Caution(code=code, message=text) for code, text in portrait.cautions.items()],
     )

@@ -65,9 +65,8 @@ def select_equilibrium(
 def equilibrium_with_totals(model: Model, parameters: Array, state: Array) -> Equilibrium | None:
     """Where the kinetics conserve a total, the start decides which equilibrium can be reached."""
     named = dict(zip(model.parameter_names, parameters.tolist(), strict=True))
-    near = dict(zip(model.species, state.tolist(), strict=True))
     with suppress(InputError):
-        return selected(analyze(model, named, near=near))
+        return selected(analyze(model, named, near=model.by_species(state)))
     return None
 
 

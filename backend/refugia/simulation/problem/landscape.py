@@ -117,17 +117,9 @@ class Landscape:
     @property
     def uneven_diffusion_parameters(self) -> list[str]:
         """The names of the parameters that enter the diffusion matrix and vary in space."""
-        used = set().union(*(entry.free_symbols for row in self.model.diffusion for entry in row))
-        return [
-            name
-            for name, symbol, template in zip(
-                self.model.parameter_names,
-                self.model.parameter_symbols,
-                self.templates,
-                strict=True,
-            )
-            if symbol in used and template.has(*self.maps)
-        ]
+        model = self.model
+        rows = zip(model.parameter_names, model.parameter_symbols, self.templates, strict=True)
+        return [name for name, p, it in rows if p in model.diffusion_symbols and it.has(*self.maps)]
 
     @cached_property
     def _formulas(self) -> dict[int, sympy.Expr]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.errors import InputError
+from refugia.kernels.transforms import squared_wavenumbers
 from refugia.models import evaluate_formula
 from refugia.schema import Array
 from refugia.simulation.problem.options import Grid
@@ -71,11 +72,8 @@ class Lattice:
 
     def wavenumbers(self, periodic: tuple[bool, bool]) -> Array:
         """For each mode of the rectangle, the k at which it feels diffusion on this lattice."""
-        along_y, along_x = (
-            np.sin(np.pi * np.arange(count) / (count if wraps else 2 * count))
-            for count, wraps in zip(self.shape, periodic, strict=True)
-        )
-        return np.asarray(2 / self.dx * np.hypot(along_y[:, None], along_x))
+        along_y, along_x = map(squared_wavenumbers, self.shape, (self.dx, self.dx), periodic)
+        return np.sqrt(along_y[:, None] + along_x)
 
     @cached_property
     def inside(self) -> Mask:

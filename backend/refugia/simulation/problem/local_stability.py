@@ -28,7 +28,7 @@ def linearise_field(
     points += [(states[:, : len(peaks)], parameters) for parameters in extremes]
     local = Linearisation.joined(Linearisation.at(problem.model, *it, clean=False) for it in points)
     # A diffusion coefficient of 0/0, where species are absent, is no fault.
-    return local[np.isfinite(local.diffusion).all(axis=(0, 1))]
+    return local[np.flatnonzero(np.isfinite(local.diffusion).all(axis=(0, 1)))]
 
 
 def euler_limit(local: Linearisation, lattice: Lattice) -> float:

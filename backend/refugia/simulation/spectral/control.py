@@ -8,8 +8,7 @@ from refugia.schema import Array
 from refugia.simulation.spectral.tableau import ORDER
 from refugia.simulation.spectral.workspace import Trial
 
-# Shares of the tolerance. They apply to an estimate of third order, which overstates the error.
-_SHARE_OF_PASSING_ERROR = 1.0
+# A share of the tolerance. It applies to an estimate of third order, which overstates the error.
 _SHARE_OF_LASTING_ERROR = 0.1
 _USUAL_STEPS = 60
 _MOST_THRIFT = 0.2
@@ -61,7 +60,7 @@ def relative_error(
     )
     if not math.isfinite(sum(map(sum, pattern + uniform))):
         return math.inf
-    passing = max(_error(*measures[:3]) for measures in pattern + uniform) / _SHARE_OF_PASSING_ERROR
+    passing = max(_error(*measures[:3]) for measures in pattern + uniform)
     contrasts = trial.pattern[-1] / (np.abs(trial.mean) + scales[0])
     thrift = max(_USUAL_STEPS / max(steps, _USUAL_STEPS), _MOST_THRIFT)
     lasting = _error(*pattern[contrasts.argmax()][:3]) / (_SHARE_OF_LASTING_ERROR * thrift)

@@ -50,8 +50,8 @@ class Summaries(Recorder):
         self.add(now, np.array([values.mean(axis=1), values.min(axis=1), values.max(axis=1)]))
 
     def history(self) -> History:
-        species, table = self._problem.model.species, np.array(self.rows).transpose(1, 2, 0)
-        mean, least, most = (dict(zip(species, rows.tolist(), strict=True)) for rows in table)
+        table = np.array(self.rows).transpose(1, 2, 0)
+        mean, least, most = map(self._problem.model.by_species, table)
         return History(times=self.times, mean=mean, min=least, max=most)
 
 
