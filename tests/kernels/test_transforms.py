@@ -3,7 +3,7 @@ import pytest
 import scipy.fft
 
 from refugia.kernels.compiler import Precision
-from refugia.kernels.threads import Crew
+from refugia.kernels.threads import ThreadTeam
 from refugia.kernels.tracing import DOUBLE, SINGLE
 from refugia.kernels.transforms import (
     Transform,
@@ -59,7 +59,7 @@ def test_kernels_agree_with_scipy_both_ways(precision, periodic):
         given, found, cells = transform.new_modes(), transform.new_modes(), np.zeros(field.shape)
         into_strips(expected, given)
         ordering = transform.to_densities(np.zeros(3), np.ones(3), cells)
-        Crew().prepare([*transform.to_cells(given), ordering, *transform.to_modes(found)])()
+        ThreadTeam().prepare([*transform.to_cells(given), ordering, *transform.to_modes(found)])()
         np.testing.assert_allclose(cells, field, rtol=0, atol=close, err_msg=str(shape))
         found = out_of_strips(found, shape[1])
         np.testing.assert_allclose(found, expected, rtol=0, atol=close / 10, err_msg=str(shape))

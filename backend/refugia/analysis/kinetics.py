@@ -198,7 +198,7 @@ class Kinetics:
 
     @cached_property
     def per_capita(self) -> Flags:
-        """Whether each rate is zero when its own species is absent, judged at one plain point."""
+        """Whether each rate is zero when its own species is absent, judged at one generic point."""
         states = np.linspace(0.6180339, 1.3247179, self.size)[:, None] * (1 - np.eye(self.size))
         parameters = np.linspace(1.1, 1.4, len(self.model.parameters))
         return ~(np.abs(np.diagonal(self.rates(states, parameters))) > 0)

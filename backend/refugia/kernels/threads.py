@@ -21,15 +21,15 @@ from refugia.kernels.tracing import INDEX, Kernel, Memory, Value
 
 MOST_WORKERS = 8
 
-_PATIENCE = 10_000
-_LINGERING = 50_000
-_NAP_SECONDS = 2e-5
+_MOST_WAITING_SPINS = 10_000
+_MOST_IDLE_SPINS = 50_000
+_SLEEP_SECONDS = 2e-5
 _WINDOW_SECONDS = 0.01
 _LEAST_SHARE_OF_CORE = 0.8
-_LONGEST_REST = 64
+_LONGEST_BACKOFF = 64
 # Counters that different threads write lie on different cache lines.
 _LINE = 16
-# The words of a program's header, and of the crew's notice board.
+# The words of a program's header, and of the team's shared control block.
 _ROUND, _FINISHED, _PHASE_COUNT, _PHASES, _CALLS = range(5)
 _PROGRAM, _WORKERS = range(2)
 
@@ -83,7 +83,7 @@ def _work_kernel() -> Kernel:
         spins[0] = 0
         for _ in kernel.while_below(partial(_read, kernel, done), this_round * parts):
             _spin(kernel, spins)
-            for _ in kernel.when(spins[0], _PATIENCE):
+            for _ in kernel.when(spins[0], _MOST_WAITING_SPINS):
                 kernel.leave()
     _update(kernel, program + _FINISHED, "max", this_round)
     return kernel
@@ -92,43 +92,43 @@ def _work_kernel() -> Kernel:
 def _lead_kernel() -> Kernel:
     """Post a round of a program for the helpers, and work on it."""
     kernel = Kernel("lead")
-    board, program = kernel.array(INDEX), kernel.array(INDEX)
+    control, program = kernel.array(INDEX), kernel.array(INDEX)
     this_round = kernel.array(INDEX)[0]
     _update(kernel, program + _ROUND, "max", this_round)
-    _update(kernel, board + _PROGRAM, "xchg", kernel.address_of(program))
-    kernel.call("work", [program, this_round, board[_WORKERS]])
+    _update(kernel, control + _PROGRAM, "xchg", kernel.address_of(program))
+    kernel.call("work", [program, this_round, control[_WORKERS]])
     return kernel
 
 
 def _help_kernel() -> Kernel:
     """Work on whatever is posted, until nothing has been for a while."""
     kernel = Kernel("help")
-    board, spins = kernel.array(INDEX), kernel.local(1, INDEX)
+    control, spins = kernel.array(INDEX), kernel.local(1, INDEX)
     spins[0] = 0
-    for _ in kernel.while_below(lambda: spins[0], _LINGERING):
+    for _ in kernel.while_below(lambda: spins[0], _MOST_IDLE_SPINS):
         _spin(kernel, spins)
-        workers = _read(kernel, board + _WORKERS)
+        workers = _read(kernel, control + _WORKERS)
         for _ in kernel.when_below(workers, kernel.worker + 1):
             kernel.leave()
-        program = kernel.array_at(_read(kernel, board + _PROGRAM), INDEX)
+        program = kernel.array_at(_read(kernel, control + _PROGRAM), INDEX)
         this_round = _read(kernel, program + _ROUND)
         for _ in kernel.when_below(_read(kernel, program + _FINISHED), this_round):
             kernel.call("work", [program, this_round, workers])
-            spins[0] = spins[0] + _PATIENCE
+            spins[0] = spins[0] + _MOST_WAITING_SPINS
             for _ in kernel.when_below(this_round - 1, _read(kernel, program + _FINISHED)):
                 spins[0] = 0
     return kernel
 
 
 @cache
-def crew_library() -> Library:
+def scheduler_library() -> Library:
     return Library([_work_kernel(), _lead_kernel(), _help_kernel()])
 
 
 class _Program:
     """Calls in a form that `work` can follow. Neighbours with the same split share a phase."""
 
-    def __init__(self, calls: Sequence[Call], board: Numbers) -> None:
+    def __init__(self, calls: Sequence[Call], control: Numbers) -> None:
         groups = [list(group) for _, group in itertools.groupby(calls, lambda call: call.split)]
         ends = list(itertools.accumulate(map(len, groups)))
         counters = [np.zeros((g[0].split.parts + 1) * _LINE, dtype=np.int64) for g in groups]
@@ -142,7 +142,7 @@ class _Program:
         table = np.array([(call.address, call.block) for call in calls], dtype=np.int64)
         words = [0, 0, len(groups), phases.ctypes.data, table.ctypes.data]
         self.header, self._round = np.array(words, dtype=np.int64), np.zeros(1, dtype=np.int64)
-        self._lead = crew_library().bind("lead", board, self.header, self._round)
+        self._lead = scheduler_library().bind("lead", control, self.header, self._round)
         self._held = (calls, counters, phases, table)
 
     def run(self) -> None:
@@ -150,7 +150,7 @@ class _Program:
         self._lead.run()
         while self.header[_FINISHED] != self._round[0]:
             # A helper holds a part and may be waiting for this very core.
-            time.sleep(_NAP_SECONDS)
+            time.sleep(_SLEEP_SECONDS)
             self._lead.run()
 
 
@@ -158,11 +158,11 @@ Action = Call | Callable[[], None]
 """A kernel, or Python code to run between kernels."""
 
 
-class _Crowding:
+class _Contention:
     """Tells when the cores are busy, from how much of one the caller gets. Spinning then harms."""
 
     def __init__(self) -> None:
-        self.rest, self._next_rest = 0, 1
+        self.backoff, self._next_backoff = 0, 1
         """How many more windows of time to do without helpers."""
         self._elapsed = self._running = 0.0
 
@@ -172,27 +172,27 @@ class _Crowding:
         if self._elapsed < _WINDOW_SECONDS:
             return
         if self._running < _LEAST_SHARE_OF_CORE * self._elapsed:
-            self.rest = max(self.rest, self._next_rest)
-            self._next_rest = min(2 * self._next_rest, _LONGEST_REST)
-        elif self.rest:
-            self.rest -= 1
+            self.backoff = max(self.backoff, self._next_backoff)
+            self._next_backoff = min(2 * self._next_backoff, _LONGEST_BACKOFF)
+        elif self.backoff:
+            self.backoff -= 1
         else:
-            self._next_rest = 1
+            self._next_backoff = 1
         self._elapsed = self._running = 0.0
 
 
-class Crew:
+class ThreadTeam:
     """The caller's thread, and up to `helpers` more."""
 
     def __init__(self) -> None:
         self.helpers = 0
-        self._board = np.array([0, 1], dtype=np.int64)
-        self._help = crew_library().bind("help", self._board)
+        self._control = np.array([0, 1], dtype=np.int64)
+        self._help = scheduler_library().bind("help", self._control)
         self._pool = ThreadPoolExecutor(MOST_WORKERS - 1, thread_name_prefix="spectral")
-        self._shifts: dict[int, Future[None]] = {}
+        self._tasks: dict[int, Future[None]] = {}
         # Helpers hold bare addresses, so whatever was posted stays alive until they have all left.
         self._posted: set[_Program] = set()
-        self._crowding = _Crowding()
+        self._contention = _Contention()
 
     def prepare(self, actions: Sequence[Action]) -> Callable[[], None]:
         """A function that performs the actions in order."""
@@ -200,7 +200,7 @@ class Crew:
         for compiled, group in itertools.groupby(actions, lambda action: isinstance(action, Call)):
             same = list(group)
             if compiled:
-                pieces.append(_Program([a for a in same if isinstance(a, Call)], self._board))
+                pieces.append(_Program([a for a in same if isinstance(a, Call)], self._control))
             else:
                 pieces += [a for a in same if not isinstance(a, Call)]
         shared = len(pieces) == 1
@@ -214,21 +214,21 @@ class Crew:
 
         return perform
 
-    def _summon(self, program: _Program, helpers: int) -> None:
-        self._shifts = {worker: shift for worker, shift in self._shifts.items() if not shift.done()}
-        if not self._shifts:
+    def _start_helpers(self, program: _Program, helpers: int) -> None:
+        self._tasks = {worker: task for worker, task in self._tasks.items() if not task.done()}
+        if not self._tasks:
             self._posted = set()
-            self._board[_PROGRAM] = program.header.ctypes.data
+            self._control[_PROGRAM] = program.header.ctypes.data
         self._posted.add(program)
-        self._board[_WORKERS] = helpers + 1
+        self._control[_WORKERS] = helpers + 1
         for worker in range(1, helpers + 1):
-            if worker not in self._shifts:
-                self._shifts[worker] = self._pool.submit(_serve, self._help, worker, self._posted)
+            if worker not in self._tasks:
+                self._tasks[worker] = self._pool.submit(_serve, self._help, worker, self._posted)
 
     def _run(self, program: _Program, wanted: int) -> None:
-        helpers = 0 if self._crowding.rest else min(wanted, MOST_WORKERS - 1)
-        if helpers or self._shifts:
-            self._summon(program, helpers)
+        helpers = 0 if self._contention.backoff else min(wanted, MOST_WORKERS - 1)
+        if helpers or self._tasks:
+            self._start_helpers(program, helpers)
         else:
             self._posted.clear()
         if not wanted:
@@ -236,7 +236,7 @@ class Crew:
             return
         started, used = time.perf_counter(), time.thread_time()
         program.run()
-        self._crowding.note(time.perf_counter() - started, time.thread_time() - used)
+        self._contention.note(time.perf_counter() - started, time.thread_time() - used)
 
 
 def _serve(helping: Call, worker: int, *kept_alive: object) -> None:

@@ -35,7 +35,7 @@ def describe_model(source: str | ModelFile) -> ModelDescription:
     """Describe a model's file, or the text of its equations."""
     file = source if isinstance(source, ModelFile) else ModelFile(name="Model", equations=source)
     model = file.model
-    reading = read_equations(file.equations)
+    parsed = read_equations(file.equations)
     file = file.with_canonical_names()
     return ModelDescription(
         id=file.id,
@@ -46,9 +46,9 @@ def describe_model(source: str | ModelFile) -> ModelDescription:
         species_meanings=file.species,
         parameters=list(model.parameters),
         missing=[it.name for it in model.parameters if it.default is None],
-        notes=list(reading.notes),
+        notes=list(parsed.notes),
         constant_diffusion=model.has_constant_diffusion,
-        typeset=typeset(reading),
+        typeset=typeset(parsed),
         map_axes=file.map_axes,
         citation=file.citation,
         presets=file.presets,

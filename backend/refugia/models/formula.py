@@ -97,7 +97,7 @@ def _parse(text: str, names: tuple[str, ...]) -> sympy.Expr:
     vocabulary = Vocabulary(list(FORMULA_FUNCTIONS), [*map(canonical_name, names), "pi"], times=())
     tree = parse_expression(text, classify_words(text, join_decimal_commas(tokens), vocabulary))
     formula = _Formula(names)
-    return require_finite(formula.effort.spend(lambda: formula.plain(tree), tree), tree)
+    return require_finite(formula.budget.spend(lambda: formula.plain(tree), tree), tree)
 
 
 def parse_formula(text: str, names: Sequence[str], field: str = "") -> sympy.Expr:

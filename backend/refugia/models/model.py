@@ -69,7 +69,7 @@ class Parameter(Schema):
 
 
 @dataclass(frozen=True)
-class Gap:
+class MissingValue:
     """Where the text first uses a parameter that it gives no value, and what else it may mean."""
 
     place: Place
@@ -87,7 +87,7 @@ class Model:
     diffusion: tuple[tuple[sympy.Expr, ...], ...] = field(repr=False)
     id: str | None = None
     name: str | None = None
-    gaps: Mapping[str, Gap] = field(default_factory=dict, repr=False, compare=False)
+    missing: Mapping[str, MissingValue] = field(default_factory=dict, repr=False, compare=False)
     differentiated: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
     """Parameters inside a lap or a grad. The general form holds only while they are uniform."""
 
@@ -131,13 +131,13 @@ class Model:
         return index
 
     def _no_value(self, name: str) -> InputError:
-        gap = self.gaps.get(name)
-        where = f" (line {gap.place.line}, column {gap.place.column})" if gap else ""
+        use = self.missing.get(name)
+        where = f" (line {use.place.line}, column {use.place.column})" if use else ""
         return InputError(
             f"The parameter {name}{where} has no value. Give it under 'parameters', or add a line "
-            f"such as '{name} = 1' to the equations. {gap.hint if gap else ''}".rstrip(),
+            f"such as '{name} = 1' to the equations. {use.hint if use else ''}".rstrip(),
             f"parameters.{name}",
-            gap.place if gap else None,
+            use.place if use else None,
         )
 
     def resolve_parameters(self, overrides: Mapping[str, float] | None = None) -> dict[str, float]:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
-from refugia.models.model import Gap, Model, Parameter
+from refugia.models.model import MissingValue, Model, Parameter
 from refugia.models.names import GREEK
 from refugia.models.reduction import Reduction
 from refugia.models.syntax.document import Definition, Equation, read_document
@@ -18,7 +18,7 @@ _COMMON = ("e", "H")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedEquations:
     """A model with the trees it came from, for typesetting."""
 
     model: Model
@@ -60,7 +60,7 @@ def _doubt(name: str, typed: str, species: Collection[str], names: Collection[st
 
 
 @lru_cache(maxsize=128)
-def read_equations(text: str) -> Reading:
+def read_equations(text: str) -> ParsedEquations:
     """Read a model, or raise an `InputError` with the place of the first fault."""
     with placed(text, FIELD):
         document = read_document(text)
@@ -68,23 +68,25 @@ def read_equations(text: str) -> Reading:
         reactions, diffusion = zip(*map(reduction.reduce, document.equations), strict=True)
     species = tuple(reduction.species)
     names = {*species, *reduction.defaults, *reduction.helpers}
-    gaps = {
-        name: Gap(place_of(text, node), _doubt(name, quote(text, node), species, names))
+    missing = {
+        name: MissingValue(place_of(text, node), _doubt(name, quote(text, node), species, names))
         for name, node in reduction.first_uses.items()
     }
     notes = [
         *reduction.notes,
         *(
-            f"{name} was read as one parameter. {gap.hint}"
-            for name, gap in gaps.items()
-            if gap.hint and name not in _COMMON
+            f"{name} was read as one parameter. {use.hint}"
+            for name, use in missing.items()
+            if use.hint and name not in _COMMON
         ),
         *(f"No equation uses {it}." for it in document.definitions if it not in reduction.used),
     ]
     parameters = tuple(Parameter(name=name, default=it) for name, it in reduction.defaults.items())
     inside = frozenset(reduction.differentiated)
-    return Reading(
-        Model(text, species, parameters, reactions, diffusion, gaps=gaps, differentiated=inside),
+    return ParsedEquations(
+        Model(
+            text, species, parameters, reactions, diffusion, missing=missing, differentiated=inside
+        ),
         tuple(document.equations),
         tuple(it for name, it in reduction.helpers.items() if name in reduction.used),
         tuple(notes),

@@ -53,7 +53,7 @@ class Reduction(Arithmetic):
             if definition.arguments or names - constants or calls - set(FUNCTIONS):
                 self.helpers[name] = definition
             else:
-                value = self.effort.spend(partial(self.plain, definition.body), definition.body)
+                value = self.budget.spend(partial(self.plain, definition.body), definition.body)
                 self._add_parameter(name, float(value), definition.body)
 
     def _add_parameter(self, name: str, default: float | None, node: Node) -> None:
@@ -192,7 +192,7 @@ class Reduction(Arithmetic):
 
     def reduce(self, equation: Equation) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         """The reaction of one species, and its row of the diffusion matrix."""
-        return self.effort.spend(partial(self._reduce, equation), equation.right)
+        return self.budget.spend(partial(self._reduce, equation), equation.right)
 
     def _reduce(self, equation: Equation) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         left, right = self.value(equation.left), self.value(equation.right)

@@ -9,7 +9,7 @@ from refugia.models.bounds import MAX_DEPTH, MAX_SYMBOLS
 from refugia.models.syntax.faults import Excess, Fault
 from refugia.models.syntax.grammar import Node
 from refugia.models.terms import Terms
-from refugia.models.work_limit import Effort
+from refugia.models.work_limit import CallBudget
 
 
 class Arithmetic:
@@ -19,7 +19,7 @@ class Arithmetic:
 
     def __init__(self) -> None:
         self.calls = arithmetic.Calls()
-        self.effort = Effort()
+        self.budget = CallBudget()
         self.steps = 0
         self._depth = 0
 

@@ -8,7 +8,7 @@ import sympy
 
 from refugia.models.model import Model
 from refugia.models.names import GREEK, stem_and_subscript
-from refugia.models.parser import Reading
+from refugia.models.parser import ParsedEquations
 from refugia.models.syntax.derivatives import parts
 from refugia.models.syntax.grammar import Node
 from refugia.schema import Schema
@@ -120,10 +120,10 @@ def _leads_with_number(node: Node) -> bool:
     return (node.children[0] if node.kind == "power" else node).kind == "number"
 
 
-class _Setter:
-    def __init__(self, reading: Reading) -> None:
-        self.euler = reading.euler
-        self.callables = {it.head.text for it in reading.helpers if it.arguments}
+class _Typesetter:
+    def __init__(self, parsed: ParsedEquations) -> None:
+        self.euler = parsed.euler
+        self.callables = {it.head.text for it in parsed.helpers if it.arguments}
 
     def set(self, node: Node) -> _Markup:
         match node.kind:
@@ -233,20 +233,20 @@ def _line(name: str, markup: _Markup) -> TypesetLine:
     return TypesetLine(name=name, latex=markup.latex, mathml=mathml)
 
 
-def typeset(reading: Reading) -> Typeset:
+def typeset(parsed: ParsedEquations) -> Typeset:
     """The equations, helpers and symbols of a model."""
-    setter = _Setter(reading)
+    setter = _Typesetter(parsed)
     equations = [
         _line(it.species, _row(setter.set(it.left), _EQUALS, setter.set(it.right.bare)))
-        for it in reading.equations
+        for it in parsed.equations
     ]
     helpers = []
-    for helper in reading.helpers:
+    for helper in parsed.helpers:
         head = _name(helper.head.text)
         if helper.arguments:
             head = _row(head, _fenced(_joined(_COMMA, map(_name, helper.arguments))))
         helpers.append(_line(helper.head.text, _row(head, _EQUALS, setter.set(helper.body.bare))))
-    names = (*reading.model.species, *reading.model.parameter_names)
+    names = (*parsed.model.species, *parsed.model.parameter_names)
     symbols = {name: _line(name, _name(name)) for name in names}
     return Typeset(equations=equations, helpers=helpers, symbols=symbols)
 

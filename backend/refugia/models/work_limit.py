@@ -21,7 +21,7 @@ class _Exhausted(BaseException):
     """Not an `Exception`, which SymPy might catch and carry on."""
 
 
-class Effort:
+class CallBudget:
     """The calls that are left for one text."""
 
     def __init__(self) -> None:

@@ -14,7 +14,7 @@ _KEPT_RANGE = 0.05
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Interval:
     """The habitat's cells, as `[species, cell]`, at both ends of the last stretch of a run."""
 
     before: Array

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from refugia.patterns.change import SETTLED_CHANGE, Stretch, change_of_statistics, change_of_swing
+from refugia.patterns.change import SETTLED_CHANGE, Interval, change_of_statistics, change_of_swing
 from refugia.patterns.motion import Motion
 from refugia.patterns.patches import Mask, Patches, Shapes, measure_shapes
 from refugia.patterns.sizes import FADING_CONTRAST, FLAT_CONTRAST, typical_size
@@ -137,22 +137,22 @@ def _pulses_in_place(motion: Motion, period: float | None) -> bool:
     )
 
 
-def _is_front(stretch: Stretch, shapes: Shapes, predicted_wavelength: float | None) -> bool:
+def _is_front(interval: Interval, shapes: Shapes, predicted_wavelength: float | None) -> bool:
     """An invasion or a lone pulse passes each cell once, so it moves without any cycle."""
     few = shapes.dense.count + shapes.sparse.count <= _MOST_PATCHES_OF_A_FRONT
     # Patches that only shuffle into place never move by as much as their own width.
-    return stretch.travel > (SETTLED_CHANGE if few and predicted_wavelength is None else 1.0)
+    return interval.travel > (SETTLED_CHANGE if few and predicted_wavelength is None else 1.0)
 
 
-def _last_stretch(
+def _last_interval(
     fields: Array, inside: Mask, motion: Motion, earlier: tuple[float, NDArray[Any]] | None
-) -> Stretch:
+) -> Interval:
     """All cells of all species where an earlier state was kept, and otherwise the probes."""
     if earlier is None:
-        return Stretch(motion.at(0.9)[None], motion.at(1)[None], 0.1 * float(np.ptp(motion.times)))
+        return Interval(motion.at(0.9)[None], motion.at(1)[None], 0.1 * float(np.ptp(motion.times)))
     time, before = earlier
     span = float(motion.times[-1]) - time
-    return Stretch(before[:, inside].astype(np.float64), fields[:, inside], span)
+    return Interval(before[:, inside].astype(np.float64), fields[:, inside], span)
 
 
 def _filled(values: Array, inside: Mask) -> Array:
@@ -197,14 +197,14 @@ def describe_pattern(
     is_flat = contrast < FLAT_CONTRAST or fading or moving in ("uniform", "oscillating")
     cycles = moving in ("oscillating", "waves")
     period = motion.between(0.5, 1).liveliest().period() if cycles else None
-    stretch = _last_stretch(fields, inside, motion, earlier)
+    interval = _last_interval(fields, inside, motion, earlier)
     if cycles:
         change = change_of_swing(motion, size, moving == "oscillating" and not noise_driven)
     elif noise_driven:
         change = change_of_statistics(motion, size)
     else:
         horizon = max(0.1 * float(np.ptp(motion.times)), response_time)
-        change = stretch.change(scales, is_flat) * horizon / stretch.span
+        change = interval.change(scales, is_flat) * horizon / interval.span
     # Whatever was judged flat in the first species is drawn flat in the others too.
     flat_below = max(FLAT_CONTRAST, 10 * contrast) if is_flat else FLAT_CONTRAST
     common: dict[str, Any] = {
@@ -230,7 +230,7 @@ def describe_pattern(
     if cycles:
         travels = not (forced and _pulses_in_place(motion, period))
     else:
-        travels = not noise_driven and _is_front(stretch, shapes, predicted_wavelength)
+        travels = not noise_driven and _is_front(interval, shapes, predicted_wavelength)
     return Pattern(
         kind="waves" if travels else _stationary_kind(shapes, skewness),
         wavelength=found.wavelength,

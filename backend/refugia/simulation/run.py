@@ -16,7 +16,7 @@ from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.spectral import SpectralIntegrator
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 from refugia.simulation.watching import diagnosis
-from refugia.simulation.watching.observers import Lookback, NegativeWatch, Probes, Summaries
+from refugia.simulation.watching.observers import EarlierState, NegativeWatch, Probes, Summaries
 from refugia.simulation.watching.report import History, SolverReport
 from refugia.simulation.watching.steady import SteadyWatch
 
@@ -24,7 +24,7 @@ _SUMMARIES, _SUMMARIES_OF_SETTLING = 200, 50
 _CLOSELY_PROBED_FROM = 0.4
 """Motion is judged on the second half of a run, so probes may be sparse before this share."""
 _FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
-_STRETCHES_PER_SIGN_CHECK = 4
+_ADVANCES_PER_SIGN_CHECK = 4
 _STEPS_PER_PACE_CHECK, _SLOWEST_PACE = 10_000, 1e-3
 
 
@@ -88,28 +88,28 @@ class _Run:
         self._options, self._host = options, host
         self._stops, self._t_end = options.snapshots, options.t_end
         # Probes must see each turn of the fastest cycle that the kinetics can drive.
-        gap = min(self._t_end / _FEWEST_PROBE_ROWS, 0.5 / setup.outlook.rate)
+        gap = min(self._t_end / _FEWEST_PROBE_ROWS, 0.5 / setup.scales.rate)
         gap = max(gap, self._t_end / _MOST_PROBE_ROWS)
         self._integrator = _integrator(setup, options, self._stops, gap, host)
         self._probes = Probes(problem, 0.9 * gap)
         self._close_from = 0 if options.stop_at_steady_state else _CLOSELY_PROBED_FROM * self._t_end
-        settles = setup.follows_analysis and not (setup.outlook.oscillates or options.noise)
+        settles = setup.follows_analysis and not (setup.scales.oscillates or options.noise)
         summaries = _SUMMARIES_OF_SETTLING if settles else _SUMMARIES
         self._summaries = Summaries(problem, self._t_end / summaries)
-        self._lookback = Lookback(self._t_end)
+        self._earlier = EarlierState(self._t_end)
         self._negatives = NegativeWatch(problem)
-        self._steady = SteadyWatch(problem, setup.outlook) if options.stop_at_steady_state else None
+        self._steady = SteadyWatch(problem, setup.scales) if options.stop_at_steady_state else None
         self._times: list[float] = []
-        self._stretches = 0
+        self._advances = 0
         self._paced_at = 0.0
-        # A long run may open with a brisk transient, so the kinetics' own time counts too.
-        self._least_headway = min(_SLOWEST_PACE * self._t_end, 0.1 / setup.outlook.rate)
+        # A long run may open with a fast transient, so progress on the kinetics' time scale counts.
+        self._least_progress = min(_SLOWEST_PACE * self._t_end, 0.1 / setup.scales.rate)
         self._last_finite: tuple[float, NDArray[Any]] = (0.0, problem.initial)
         self._parts: dict[str, _Resumable] = {
             "integrator": self._integrator,
             "probes": self._probes,
             "summaries": self._summaries,
-            "lookback": self._lookback,
+            "lookback": self._earlier,
             "negatives": self._negatives,
             **({"steady": self._steady} if self._steady else {}),
         }
@@ -136,8 +136,8 @@ class _Run:
             self._probes.observe(now, read())
         if summarise:
             self._summaries.observe(now, read())
-            self._lookback.observe(now, read())
-        if summarise or self._stretches % _STRETCHES_PER_SIGN_CHECK == 0:
+            self._earlier.observe(now, read())
+        if summarise or self._advances % _ADVANCES_PER_SIGN_CHECK == 0:
             self._negatives.observe(now, read())
         if self._options.solver.dt is not None and summarise:
             # Euler cannot take a bad step back, so an explanation needs an earlier state.
@@ -152,15 +152,15 @@ class _Run:
             for name, part in self._parts.items()
             for key, value in part.checkpoint().items()
         }
-        counts = np.array([len(self._times), self._stretches, self._seconds])
+        counts = np.array([len(self._times), self._advances, self._seconds])
         self._host.save_checkpoint({**arrays, "counts": counts})
 
     def _resume(self, saved: Checkpoint) -> None:
         for name, part in self._parts.items():
             own = (key for key in saved if key.startswith(f"{name}."))
             part.restore({key.removeprefix(f"{name}."): np.array(saved[key]) for key in own})
-        frames, stretches, seconds = saved["counts"].tolist()
-        self._times, self._stretches = self._stops[: int(frames)], int(stretches)
+        frames, advances, seconds = saved["counts"].tolist()
+        self._times, self._advances = self._stops[: int(frames)], int(advances)
         self._started -= seconds
 
     def _explain(self, blow_up: Diverged) -> ComputationError:
@@ -174,11 +174,11 @@ class _Run:
 
     def _check_pace(self) -> None:
         """Adaptive steps can chatter about a singular point for ever without failing."""
-        if self._options.solver.dt is not None or self._stretches % _STEPS_PER_PACE_CHECK:
+        if self._options.solver.dt is not None or self._advances % _STEPS_PER_PACE_CHECK:
             return
         now = self._integrator.time
-        if (headway := now - self._paced_at) < self._least_headway:
-            raise diagnosis.stalled(now, headway / _STEPS_PER_PACE_CHECK)
+        if (progress := now - self._paced_at) < self._least_progress:
+            raise diagnosis.stalled(now, progress / _STEPS_PER_PACE_CHECK)
         self._paced_at = now
 
     def complete(self) -> FinishedRun:
@@ -192,7 +192,7 @@ class _Run:
                 integrator.advance(self._stops[len(self._times)])
             except Diverged as blow_up:
                 raise self._explain(blow_up) from None
-            self._stretches += 1
+            self._advances += 1
             self._observe(integrator.time, integrator.field)
             if len(self._times) == len(self._stops) or self._is_steady:
                 return self._finish()
@@ -221,7 +221,7 @@ class _Run:
             history=history,
             probe_times=np.array(self._probes.times),
             probes=np.array(self._probes.rows, dtype=np.float64),
-            earlier=None if self._is_steady else self._lookback.state,
+            earlier=None if self._is_steady else self._earlier.state,
             warnings=[
                 *self._negatives.cautions(diagnosis.remedy_for_negative(options)),
                 *diagnosis.final_cautions(self._problem, options, integrator.time, final),

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from refugia.kernels import threads as crew
+from refugia.kernels import threads
 from refugia.kernels.fft import fourier_library
 from refugia.models import load_model
 from refugia.simulation.spectral.mode_kernels import mode_library
@@ -33,7 +33,7 @@ print(hashlib.sha256(field.tobytes()).hexdigest())
 @pytest.mark.parametrize("tolerance", [1e-3, 5e-5], ids=["single", "double"])
 def test_threads_change_no_bit(tolerance, monkeypatch):
     # Helpers must take part even if the machine is busy.
-    monkeypatch.setattr(crew, "_LEAST_SHARE_OF_CORE", 0)
+    monkeypatch.setattr(threads, "_LEAST_SHARE_OF_CORE", 0)
     fields = [
         solve(BAZYKIN, INITIAL, 80.0, dx=0.5, tolerance=tolerance, helpers=helpers)
         for helpers in (0, 1, 3)
@@ -56,7 +56,7 @@ def test_a_checkpoint_carries_on_to_the_same_bits():
 
 
 def forget_libraries():
-    for cached in (crew.crew_library, fourier_library, mode_library, reaction_library):
+    for cached in (threads.scheduler_library, fourier_library, mode_library, reaction_library):
         cached.cache_clear()
     gc.collect()
 

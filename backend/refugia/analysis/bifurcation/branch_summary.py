@@ -19,7 +19,7 @@ _FLAT = 1e-8
 
 
 @dataclass(frozen=True)
-class Survey:
+class BranchSummary:
     """A curve's nodes and events as one list of points."""
 
     curve: Curve
@@ -38,7 +38,7 @@ def _regimes(points: list[Point]) -> list[str]:
     return [str(name) for name in names]
 
 
-def survey(curve: Curve) -> Survey:
+def summarise(curve: Curve) -> BranchSummary:
     """Locate a curve's events, and find the regime between each point and the next."""
     events: dict[float, Event] = {}
     # Real thresholds come first. The other detectors often see the same place, without a kind.
@@ -65,7 +65,7 @@ def survey(curve: Curve) -> Survey:
             sides = regimes[index - 1], regimes[index]
             falling = curve.tangent(place)[-1] < 0 and events[place].kind != "fold"
             sided.append((events[place], sides[::-1] if falling else sides))
-    return Survey(curve, points, [*regimes, regimes[-1]], sided)
+    return BranchSummary(curve, points, [*regimes, regimes[-1]], sided)
 
 
 def turning_points(curve: Curve) -> list[tuple[int, bool, Point]]:

@@ -5,24 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from refugia.analysis.bifurcation import wording
-from refugia.analysis.bifurcation.branch_summary import UNDEFINED, Survey
+from refugia.analysis.bifurcation.branch_summary import UNDEFINED, BranchSummary
 from refugia.analysis.bifurcation.branches import MOST_BRANCHES, BranchSearch
 from refugia.analysis.linear import Linearisation
 from refugia.schema import Caution
 
 
-def _is_neutral(surveyed: Survey) -> bool:
+def _is_neutral(summary: BranchSummary) -> bool:
     """Whether a positive branch is a centre all along, as in Lotka and Volterra's model."""
-    if not surveyed.curve.face.present.all():
+    if not summary.curve.face.present.all():
         return False
-    values = Linearisation.joined(point.linear for point in surveyed.curve.points).roots()
+    values = Linearisation.joined(point.linear for point in summary.curve.points).roots()
     leading = np.take_along_axis(values, values.real.argmax(axis=1)[:, None], axis=1)
     return bool(
         np.isfinite(values).all() and np.mean(abs(leading.real) <= 1e-11 * abs(leading)) > 0.5
     )
 
 
-def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list[Caution]:
+def cautions(search: BranchSearch, summaries: Sequence[BranchSummary], vary: str) -> list[Caution]:
     """The warnings of a finished search."""
     family, found = search.family, {}
     poles = family.poles()
@@ -47,21 +47,21 @@ def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list
         )
     jumps = [
         event.point.value
-        for surveyed in surveys
-        for event, sides in surveyed.events
+        for summary in summaries
+        for event, sides in summary.events
         if event.kind is None and sides.count("stable") == 1 and UNDEFINED not in sides
     ]
     # Rounding makes the count flicker on the arms of a pitchfork.
-    located = [event.point.value for s in surveys for event, _ in s.events if event.kind]
+    located = [event.point.value for s in summaries for event, _ in s.events if event.kind]
     if jumps := off_poles([v for v in jumps if not any(family.same(v, w) for w in located)]):
         found["jump"] = (
             f"Stability changes at {at(jumps)} with no simple threshold, as it does where min, "
             "max or abs switches. Analyse a point on each side."
         )
     stops = [
-        surveyed.points[index].value
-        for surveyed in surveys
-        for index, end in zip((0, -1), surveyed.curve.ends, strict=True)
+        summary.points[index].value
+        for summary in summaries
+        for index, end in zip((0, -1), summary.curve.ends, strict=True)
         if end == "singular"
     ]
     ends = family.low, family.high
@@ -72,8 +72,8 @@ def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list
         )
     ill_posed = [
         point.value
-        for surveyed in surveys
-        for point, regime in zip(surveyed.points, surveyed.regimes, strict=True)
+        for summary in summaries
+        for point, regime in zip(summary.points, summary.regimes, strict=True)
         if regime == UNDEFINED and point.linear.smooth and point.state.all()
     ]
     if ill_posed := off_poles(ill_posed):
@@ -81,7 +81,7 @@ def cautions(search: BranchSearch, surveys: Sequence[Survey], vary: str) -> list
             f"For {vary} between about {min(ill_posed):.4g} and {max(ill_posed):.4g}, the "
             "diffusion matrix makes the problem ill-posed, so no regime is given there."
         )
-    if any(map(_is_neutral, surveys)):
+    if any(map(_is_neutral, summaries)):
         found["neutral"] = (
             "A positive equilibrium is only neutrally stable without diffusion: to first order, "
             "a disturbance neither grows nor dies away. Run a trajectory to see what it does."

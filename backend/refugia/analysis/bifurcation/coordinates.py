@@ -33,7 +33,7 @@ class Family:
         self.kinetics = kinetics_of(model)
         self.index = index
         slopes = [derivative(rate, model.parameter_symbols[index]) for rate in model.reactions]
-        self.push = Compiled(model, slopes, (len(slopes),))
+        self.sensitivity = Compiled(model, slopes, (len(slopes),))
         """The derivative of the rates by the parameter."""
         self.low, self.high = low, high
         self._parameters = parameters
@@ -124,8 +124,8 @@ class Face:
         rates = linearised[self.species, -1]
         matrix = np.empty((len(density), len(position)))
         matrix[:, :-1] = linearised[self._block] * density - np.diag(rates)
-        push = self.family.push(state, parameters)[self.species]
-        matrix[:, -1] = push * self.family.stretch(position[-1])
+        sensitivity = self.family.sensitivity(state, parameters)[self.species]
+        matrix[:, -1] = sensitivity * self.family.stretch(position[-1])
         size = abs(matrix).max(axis=1, initial=0)
         return rates / size, matrix / size[:, None]
 

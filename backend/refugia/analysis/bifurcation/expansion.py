@@ -127,8 +127,8 @@ class Expansion:
         """How `(J - k^2 D) shape` changes with a parameter, as the equilibrium moves with it."""
         along = np.zeros(len(self._point))
         along[self._size + index] = 1
-        push = self._expand(along)[0][:, 1].real
-        if push.any():
-            along[: self._size] = np.linalg.solve(self.linear.characteristic(0), push)
+        sensitivity = self._expand(along)[0][:, 1].real
+        if sensitivity.any():
+            along[: self._size] = np.linalg.solve(self.linear.characteristic(0), sensitivity)
         rates, diffusion = self._expand(along, shape)
         return np.asarray(rates[:, 3] - k**2 * diffusion[..., 1] @ shape)

@@ -80,8 +80,8 @@ def _spatial_event(curve: Curve, change: Change, oscillating: bool) -> Event:
     typical = abs(linear.roots()).max() / abs(linear.diffusivities()).max()
     # If D is singular at this point alone, the problem is turning ill-posed. That is no threshold.
     chord = int(change.place)
-    still = all(end.linear.has_immobile_species() for end in curve.points[chord : chord + 2])
-    if still and edges.max() > _SHORT_WAVE * typical:
+    immobile = all(end.linear.has_immobile_species() for end in curve.points[chord : chord + 2])
+    if immobile and edges.max() > _SHORT_WAVE * typical:
         # Beside a species that does not diffuse, a band can come in from infinite k.
         values = linear.roots(math.sqrt(_SHORT_WAVE * typical))
         omega = abs(values[np.argmin(abs(values.real))].imag)

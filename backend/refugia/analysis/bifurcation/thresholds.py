@@ -7,7 +7,7 @@ import numpy as np
 
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.amplitude import amplitude_coefficients, predict_patterns
-from refugia.analysis.bifurcation.branch_summary import Survey, survey, turning_points
+from refugia.analysis.bifurcation.branch_summary import BranchSummary, summarise, turning_points
 from refugia.analysis.bifurcation.branches import BranchSearch, neutral_direction
 from refugia.analysis.bifurcation.cautions import cautions
 from refugia.analysis.bifurcation.coordinates import Family, Point
@@ -117,10 +117,10 @@ def _is_repeat(threshold: Threshold, other: Threshold, family: Family) -> bool:
     )
 
 
-def _thresholds(family: Family, surveys: Sequence[Survey]) -> list[Threshold]:
+def _thresholds(family: Family, summaries: Sequence[BranchSummary]) -> list[Threshold]:
     kept: list[Threshold] = []
-    for branch, surveyed in enumerate(surveys):
-        for event, regimes in surveyed.events:
+    for branch, summary in enumerate(summaries):
+        for event, regimes in summary.events:
             if event.kind is None:
                 continue
             threshold = _threshold(family, event, regimes, branch)
@@ -132,14 +132,14 @@ def _thresholds(family: Family, surveys: Sequence[Survey]) -> list[Threshold]:
     return sorted(kept, key=lambda threshold: (not threshold.positive, threshold.value))
 
 
-def _branch(family: Family, surveyed: Survey) -> Branch:
-    states = np.array([point.state for point in surveyed.points])
+def _branch(family: Family, summary: BranchSummary) -> Branch:
+    states = np.array([point.state for point in summary.points])
     return Branch(
-        positive=bool(surveyed.curve.face.present.all()),
-        values=[family.clip(point.value) for point in surveyed.points],
+        positive=bool(summary.curve.face.present.all()),
+        values=[family.clip(point.value) for point in summary.points],
         states=family.model.by_species(states.T),
-        regimes=surveyed.regimes,
-        ends=surveyed.curve.ends,
+        regimes=summary.regimes,
+        ends=summary.curve.ends,
     )
 
 
@@ -155,7 +155,7 @@ def _axis_ranges(family: Family, branches: Sequence[Branch]) -> dict[str, tuple[
     return {name: (0.0, 1.05 * top or 1.0) for name, top in tops.items()}
 
 
-def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[Survey]]:
+def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[BranchSummary]]:
     done = 0.0
     search = BranchSearch(family, lambda: progress(done))
     values = search.seed_values()
@@ -163,16 +163,16 @@ def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[Sur
         progress(done := _SEEDING_SHARE * count / len(values))
         search.seed_at(value)
     search.seed_between()
-    surveys = []
+    summaries = []
     # The list grows while it is read, since a crossing may lead to a new branch.
     for count, curve in enumerate(search.curves):
         share = _SEEDING_SHARE + (1 - _SEEDING_SHARE) * count / len(search.curves)
         progress(done := max(done, share))
-        surveys.append(survey(curve))
-        for event, _ in surveys[-1].events:
+        summaries.append(summarise(curve))
+        for event, _ in summaries[-1].events:
             if event.kind == "transcritical":
                 search.seed_beside(event.point)
-    return search, sorted(surveys, key=lambda surveyed: -surveyed.curve.face.present.sum())
+    return search, sorted(summaries, key=lambda summary: -summary.curve.face.present.sum())
 
 
 def find_thresholds(
@@ -191,8 +191,8 @@ def find_thresholds(
     vary = model.parameter_names[family.index]
     # Trial points may overflow or hit a pole. Every value that is kept is checked.
     with np.errstate(all="ignore"):
-        search, surveys = _explore(family, progress)
-        thresholds = _thresholds(family, surveys)
+        search, summaries = _explore(family, progress)
+        thresholds = _thresholds(family, summaries)
         extremes = [
             Extreme(
                 species=model.species[species],
@@ -201,11 +201,11 @@ def find_thresholds(
                 state=family.model.by_species(point.state),
                 branch=branch,
             )
-            for branch, surveyed in enumerate(surveys)
-            for species, is_peak, point in turning_points(surveyed.curve)
+            for branch, summary in enumerate(summaries)
+            for species, is_peak, point in turning_points(summary.curve)
         ]
-        warnings = cautions(search, surveys, vary)
-    branches = [_branch(family, surveyed) for surveyed in surveys]
+        warnings = cautions(search, summaries, vary)
+    branches = [_branch(family, summary) for summary in summaries]
     notes = [w.message for w in warnings if w.code in _SUMMARISED]
     if branches or not search.continuum_values:
         notes.insert(0, wording.summary(family, vary, branches, thresholds))

@@ -41,7 +41,7 @@ class Budget:
         self._left -= cost
 
     def give_up_proof(self) -> None:
-        """With one face undecided there is no proof to pay for, so keep enough for easy faces."""
+        """One undecided face rules out a proof, so keep only the budget for easy faces."""
         self._left = min(self._left, _LARGEST_STEP)
 
 

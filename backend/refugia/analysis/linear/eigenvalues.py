@@ -70,7 +70,7 @@ def _three_by_three(matrices: Array, rough: bool) -> Spectrum:
 
 
 def eigenvalues(matrices: Array, rough: bool = False) -> Spectrum:
-    """All eigenvalues as `[batch, n]`, in no particular order. If `rough`, eight digits do."""
+    """All eigenvalues as `[batch, n]`, in no particular order. If `rough`, only to eight digits."""
     if matrices.shape[1] == 3 and len(matrices) >= _LARGE_BATCH:
         return _three_by_three(matrices, rough)
     return np.linalg.eigvals(matrices).astype(np.complex128, copy=False)

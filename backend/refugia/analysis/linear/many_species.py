@@ -19,7 +19,7 @@ from refugia.schema import Array, Counts, Flags
 _MOST_CLIMBS = 40
 # Rounding splits a double root by about the square root of the machine precision.
 _SPLIT_ROOT = 1e-7
-_STILL = 1e-30
+_IMMOBILE = 1e-30
 """A species that diffuses this much more slowly than another does not diffuse."""
 _FAR = 1e5
 """How far past the slowest diffusion's wavenumber squared a mode stands for infinite k."""
@@ -46,18 +46,18 @@ def _diffusivities(diffusion: Array) -> Spectrum:
         values = np.linalg.eigvals(diffusion).astype(np.complex128)
         return np.asarray(values * (np.abs(values) > 1e-14 * _rate_scale(diffusion)[:, None]))
     own = np.diagonal(diffusion, axis1=1, axis2=2)
-    moves = np.abs(own) > _STILL * np.abs(own).max(axis=1, keepdims=True)
+    moves = np.abs(own) > _IMMOBILE * np.abs(own).max(axis=1, keepdims=True)
     return np.asarray(own * moves, dtype=np.complex128)
 
 
 def well_posed(diffusion: Array) -> Flags:
     """Whether each matrix damps short waves, or leaves them alone."""
     values = _diffusivities(diffusion)
-    still = values == 0
-    sound = np.asarray((still | (values.real > NEUTRAL * np.abs(values))).all(axis=1))
+    immobile = values == 0
+    sound = np.asarray((immobile | (values.real > NEUTRAL * np.abs(values))).all(axis=1))
     # Transport that no diffusion balances makes growth rise without limit, like k.
-    moving = (~still).sum(axis=1)
-    doubtful = (still.sum(axis=1) > 1) & (diffusion.any(axis=2).sum(axis=1) > moving)
+    moving = (~immobile).sum(axis=1)
+    doubtful = (immobile.sum(axis=1) > 1) & (diffusion.any(axis=2).sum(axis=1) > moving)
     if doubtful.any():
         sound[doubtful] &= np.linalg.matrix_rank(diffusion[doubtful]) <= moving[doubtful]
     return sound
@@ -136,7 +136,7 @@ class Pencil:
         scale = _rate_scale(jacobian)
         self.scale = np.where(scale > 0, scale, 1.0)
         sizes = np.abs(_diffusivities(diffusion))
-        self._has_still_species = (sizes == 0).any(axis=1)
+        self._has_immobile_species = (sizes == 0).any(axis=1)
         largest = np.where(sizes.any(axis=1), sizes.max(axis=1), 1.0)
         self.q_low = self.scale / largest
         self.q_high = self.scale / np.where(sizes > 0, sizes, largest[:, None]).min(axis=1)
@@ -234,10 +234,10 @@ class Pencil:
         ]
 
     def fastest(self) -> FastestModes:
-        """Climb to the global maximum: cut the curve at the best level so far, try each piece."""
+        """The global maximum by level sets: try each interval above the best growth so far."""
         best = np.zeros(len(self._all))
         growth, frequency = leading(self._spectra(self._all, best))
-        far = np.where(self._has_still_species, _FAR * self.q_high, np.nan)
+        far = np.where(self._has_immobile_species, _FAR * self.q_high, np.nan)
 
         def try_points(rows: Counts, q: Array) -> Flags:
             rates, turns = self.leading(rows, q)

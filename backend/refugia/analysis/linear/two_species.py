@@ -1,7 +1,7 @@
 """Dispersion of two species in closed form. Matrices are `[2, 2, batch]`, and q is k^2.
 
-The eigenvalues of `J - q D` have the sum `trace - q spread` and the product
-`curvature q^2 - coupling q + determinant`.
+The eigenvalues of `J - q D` have the sum `trace - q trace_d` and the product
+`det_d q^2 - coupling q + determinant`, where `trace_d` and `det_d` are those of `D`.
 """
 
 from dataclasses import dataclass
@@ -30,8 +30,8 @@ def _trace_and_determinant(matrix: Array) -> tuple[Array, Array]:
 
 def well_posed(diffusion: Array) -> Flags:
     """Whether the matrix damps short waves, or leaves them alone."""
-    spread, curvature = _trace_and_determinant(diffusion)
-    return np.asarray(((spread > 0) & (curvature >= 0)) | ~diffusion.any(axis=(0, 1)))
+    trace_d, det_d = _trace_and_determinant(diffusion)
+    return np.asarray(((trace_d > 0) & (det_d >= 0)) | ~diffusion.any(axis=(0, 1)))
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Invariants:
 
     trace: Array
     determinant: Array
-    spread: Array
-    curvature: Array
+    trace_d: Array
+    det_d: Array
     coupling: Array
 
     @classmethod
@@ -54,11 +54,11 @@ class Invariants:
 
     def discriminant(self) -> Array:
         """Positive when `det(J - q D)` has two real roots."""
-        return _net(self.coupling**2, -4 * self.curvature * self.determinant)
+        return _net(self.coupling**2, -4 * self.det_d * self.determinant)
 
     def instabilities(self) -> Instabilities:
         dips = (self.coupling > 0) & (self.discriminant() > 0)
-        recovers = (self.curvature > 0) | (self.coupling < 0)
+        recovers = (self.det_d > 0) | (self.coupling < 0)
         stationary = np.where(self.determinant < 0, recovers, dips)
         # Diffusion only lowers the trace, so it cannot start an oscillation of two species.
         rising = (self.trace > 0).astype(np.intp)
@@ -70,14 +70,14 @@ class Invariants:
 
     def margins(self) -> Array:
         """Numbers that fall linearly to zero at a Hopf, a fold and a Turing point."""
-        dip = self.coupling**2 - 4 * self.curvature * self.determinant
+        dip = self.coupling**2 - 4 * self.det_d * self.determinant
         return np.array([self.trace, self.determinant**2, dip])
 
     def leading(self, q: Array | float) -> tuple[Array, Array]:
         """The growth rate and frequency of the leading eigenvalue."""
         with np.errstate(all="ignore"):
-            half = (self.trace - q * self.spread) / 2
-            product = (self.curvature * q - self.coupling) * q + self.determinant
+            half = (self.trace - q * self.trace_d) / 2
+            product = (self.det_d * q - self.coupling) * q + self.determinant
             gap = half * half - product
             root = np.sqrt(np.abs(gap))
             real = np.where(half < 0, product / (half - root), half + root)
@@ -89,20 +89,20 @@ class Invariants:
         best = np.zeros_like(growth)
         with np.errstate(all="ignore"):
             # An eigenvalue is level in q only on the line `limit - slope q`.
-            limit, slope = self.coupling / self.spread, 2 * self.curvature / self.spread
-            a = slope * slope - self.curvature
+            limit, slope = self.coupling / self.trace_d, 2 * self.det_d / self.trace_d
+            a = slope * slope - self.det_d
             b = slope * (self.trace - 2 * limit)
             c = limit * (limit - self.trace) + self.determinant
             half_sum = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
             for q in (half_sum / a, c / half_sum):
                 # The line may touch the lower eigenvalue, which lies below the mean of the two.
-                higher = (q > 0) & (2 * limit - self.trace > (2 * slope - self.spread) * q)
+                higher = (q > 0) & (2 * limit - self.trace > (2 * slope - self.trace_d) * q)
                 if higher.any():
                     peak = self.leading(q)[0]
                     higher &= (q < np.inf) & (peak > growth)
                     growth, best = np.where(higher, peak, growth), np.where(higher, q, best)
-            if not self.curvature.all():
-                endless = (self.curvature == 0) & (limit > growth + NEUTRAL * np.abs(growth))
+            if not self.det_d.all():
+                endless = (self.det_d == 0) & (limit > growth + NEUTRAL * np.abs(growth))
                 growth, best = np.where(endless, limit, growth), np.where(endless, np.inf, best)
         return FastestModes(growth, np.sqrt(best), frequency * (best == 0))
 
@@ -112,5 +112,5 @@ class Invariants:
             root = np.copysign(np.sqrt(self.discriminant()), self.coupling)
             half_sum = (self.coupling + root) / 2
             return np.array(
-                [half_sum / self.curvature, self.determinant / half_sum, self.trace / self.spread]
+                [half_sum / self.det_d, self.determinant / half_sum, self.trace / self.trace_d]
             )

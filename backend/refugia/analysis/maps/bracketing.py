@@ -16,7 +16,7 @@ from refugia.schema import Array, Counts, Flags, Progress
 LOST = -2
 """The signature of an equilibrium that has ceased to exist."""
 FADED = -3
-"""That of one so near its end that rounding decides its stability. Only the end then counts."""
+"""The signature of one so near its end that rounding decides its stability, which is ignored."""
 
 _ACCURACY = 1e-10
 """Of a change of signature, relative to the parameter's value."""
@@ -29,8 +29,8 @@ _MOST_PASSES = 120
 
 
 @dataclass
-class Walkers:
-    """Equilibria on their way along lines of the grid. The last axis counts them."""
+class TrackedStates:
+    """Equilibria that are being followed along lines of the grid, indexed by the last axis."""
 
     line: Counts
     place: Array
@@ -38,11 +38,11 @@ class Walkers:
     state: Array
     signature: Counts
 
-    def only(self, chosen: Flags) -> "Walkers":
-        return Walkers(*(values[..., chosen] for values in vars(self).values()))
+    def only(self, chosen: Flags) -> "TrackedStates":
+        return TrackedStates(*(values[..., chosen] for values in vars(self).values()))
 
 
-def visit(plane: Plane, states: Array, places: Array) -> tuple[Array, Counts, Array]:
+def move_to(plane: Plane, states: Array, places: Array) -> tuple[Array, Counts, Array]:
     """The same equilibria at nearby places, with their signatures and margins there."""
     values = plane.parameters(*places)
     moved, alive = track(plane.solver, states, values, 16)
@@ -55,7 +55,7 @@ def _differ(held: Counts, met: Counts) -> Flags:
 
 
 class _Brackets:
-    """For each walker, the shares of its line between which the change lies."""
+    """For each equilibrium, the shares of its line between which the change lies."""
 
     def __init__(self, near: Array, far: Array, ends: Flags) -> None:
         count = len(ends)
@@ -106,21 +106,21 @@ class _Brackets:
         self.margins[1][:, rows] = margins
 
 
-def advance(plane: Plane, walkers: Walkers, tick: Progress) -> tuple[Walkers, Array]:
-    """The walkers that meet a change, moved up to it, and for each a place just past it."""
-    _, arriving, far = visit(plane, walkers.state, walkers.goal)
-    meets = _differ(walkers.signature, arriving)
-    walkers = walkers.only(meets)
+def advance(plane: Plane, tracked: TrackedStates, tick: Progress) -> tuple[TrackedStates, Array]:
+    """The equilibria that meet a change, moved up to it, and for each a place just past it."""
+    _, arriving, far = move_to(plane, tracked.state, tracked.goal)
+    meets = _differ(tracked.signature, arriving)
+    tracked = tracked.only(meets)
     if not meets.any():
-        return walkers, walkers.goal
-    origin, span = walkers.place, walkers.goal - walkers.place
-    near = signatures_and_margins(plane, walkers.state, plane.parameters(*origin))[1]
+        return tracked, tracked.goal
+    origin, span = tracked.place, tracked.goal - tracked.place
+    near = signatures_and_margins(plane, tracked.state, plane.parameters(*origin))[1]
     brackets = _Brackets(near, far[:, meets], arriving[meets] == LOST)
     if len(rows := np.flatnonzero(brackets.ends)):
         # With no margins at the far end, a short step back gives their slopes.
         behind = (origin - _PROBE * span)[:, rows]
         brackets.shares[0, rows] = -_PROBE
-        brackets.margins[0][:, rows] = visit(plane, walkers.state[:, rows], behind)[2]
+        brackets.margins[0][:, rows] = move_to(plane, tracked.state[:, rows], behind)[2]
     # Only one coordinate moves. This is its starting value, in lengths of the line.
     offset = (origin * (span != 0)).sum(axis=0) / span.sum(axis=0)
     for _ in range(_MOST_PASSES):
@@ -133,22 +133,22 @@ def advance(plane: Plane, walkers: Walkers, tick: Progress) -> tuple[Walkers, Ar
             break
         trials = brackets.trials(rows, tolerance[rows])
         places = origin[:, None, rows] + span[:, None, rows] * trials
-        starts = brackets.starts(rows, trials, walkers.state[:, rows])
-        found = visit(plane, starts.reshape(len(starts), -1), places.reshape(2, -1))
+        starts = brackets.starts(rows, trials, tracked.state[:, rows])
+        found = move_to(plane, starts.reshape(len(starts), -1), places.reshape(2, -1))
         unchanged = np.ones(len(rows), dtype=np.bool_)
         for half, shares in enumerate(trials):
             part = slice(half * len(rows), (half + 1) * len(rows))
             states, signatures, margins = found[0][:, part], found[1][part], found[2][:, part]
             alive = signatures != LOST
             brackets.remember(rows[alive], shares[alive], margins[:, alive])
-            stopped = unchanged & _differ(walkers.signature[rows], signatures)
+            stopped = unchanged & _differ(tracked.signature[rows], signatures)
             unchanged &= ~stopped
             brackets.high[rows[stopped]] = shares[stopped]
             brackets.ends[rows[stopped]] = ~alive[stopped]
             brackets.low[rows[unchanged]] = shares[unchanged]
-            walkers.state[:, rows[unchanged]] = states[:, unchanged]
+            tracked.state[:, rows[unchanged]] = states[:, unchanged]
         brackets.misses = (brackets.misses + 1) * (brackets.high - brackets.low > width / 2)
-    walkers.place = origin + span * brackets.low
+    tracked.place = origin + span * brackets.low
     # Rounding blurs the change itself, so step well clear of it.
     past = brackets.high + 4 * tolerance
-    return walkers, np.where(past >= 1, walkers.goal, origin + span * past)
+    return tracked, np.where(past >= 1, tracked.goal, origin + span * past)

@@ -10,7 +10,7 @@ from typing import get_args
 import numpy as np
 
 from refugia.analysis.equilibria.newton import distance
-from refugia.analysis.maps.bracketing import FADED, LOST, Walkers, advance, visit
+from refugia.analysis.maps.bracketing import FADED, LOST, TrackedStates, advance, move_to
 from refugia.analysis.maps.layers import GROWING_PAIR, SADDLE, STATIONARY
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import CurveKind
@@ -63,13 +63,13 @@ def _lines(count: Counts, signatures: Counts, region: Counts, width: int) -> Cou
     return np.concatenate(found, axis=1)
 
 
-def _is_fading(walkers: Walkers, states: Array, nodes: Counts, factor: float = 100) -> Flags:
+def _is_fading(tracked: TrackedStates, states: Array, nodes: Counts, factor: float = 100) -> Flags:
     """Whether some species has changed by this factor since the start of the line."""
-    start = states[:, :, nodes[0, walkers.line]]
-    return np.asarray(~(distance(start, walkers.state[:, None]) < 1 - 1 / factor).any(axis=0))
+    start = states[:, :, nodes[0, tracked.line]]
+    return np.asarray(~(distance(start, tracked.state[:, None]) < 1 - 1 / factor).any(axis=0))
 
 
-def _merge_twins(kinds: Counts, found: Walkers) -> None:
+def _merge_twins(kinds: Counts, found: TrackedStates) -> None:
     """Keep one of two events that coincide. Two equilibria that end together are a fold."""
     order = np.argsort(found.line, kind="stable")
     for offset in range(1, int(np.bincount(found.line, minlength=1).max())):
@@ -97,27 +97,27 @@ def find_crossings(
     ends = np.array([x[nodes % len(x)], y[nodes // len(x)]])
     slots, line = np.nonzero(np.arange(len(signatures))[:, None] < count[nodes[0]])
     start = nodes[0, line]
-    walkers = Walkers(
+    tracked = TrackedStates(
         line, ends[:, 0, line], ends[:, 1, line], states[:, slots, start], signatures[slots, start]
     )
-    events, kinds = [walkers.only(line < 0)], [line[:0]]
+    events, kinds = [tracked.only(line < 0)], [line[:0]]
     for _ in range(_MOST_EVENTS):
-        if len(walkers.line):
-            walkers, beyond = advance(plane, walkers, tick)
-        if not len(walkers.line):
+        if len(tracked.line):
+            tracked, beyond = advance(plane, tracked, tick)
+        if not len(tracked.line):
             break
-        moved, after, _ = visit(plane, walkers.state, beyond)
-        after[distance(moved, walkers.state) > _JUMP + _is_fading(walkers, states, nodes)] = LOST
-        after[_is_fading(walkers, states, nodes, 1e4) & (after != LOST)] = FADED
-        events.append(walkers)
-        kinds.append(_kinds(walkers.signature, after))
-        onward = (after != LOST) & (beyond != walkers.goal).any(axis=0)
-        walkers = Walkers(walkers.line, beyond, walkers.goal, moved, after).only(onward)
+        moved, after, _ = move_to(plane, tracked.state, beyond)
+        after[distance(moved, tracked.state) > _JUMP + _is_fading(tracked, states, nodes)] = LOST
+        after[_is_fading(tracked, states, nodes, 1e4) & (after != LOST)] = FADED
+        events.append(tracked)
+        kinds.append(_kinds(tracked.signature, after))
+        onward = (after != LOST) & (beyond != tracked.goal).any(axis=0)
+        tracked = TrackedStates(tracked.line, beyond, tracked.goal, moved, after).only(onward)
     kind = np.concatenate(kinds)
-    found = Walkers(
+    found = TrackedStates(
         *(
             np.concatenate([vars(event)[name] for event in events], axis=-1)
-            for name in vars(walkers)
+            for name in vars(tracked)
         )
     )
     # An equilibrium that ends with its densities intact has met its twin. One that starts at its

@@ -14,7 +14,7 @@ from refugia.schema import Array, Counts, Progress
 
 MOST_COEXISTING = 16
 CHUNK = 12_000
-"""So many nodes are worked on at once, to stay in the processor's cache."""
+"""This many nodes are worked on at once, to stay in the processor's cache."""
 
 _COARSEST = 12
 _REFINEMENT = 4
@@ -30,10 +30,10 @@ def _order_key(states: Array) -> Array:
 
 
 class NotIsolated(Exception):
-    """The positive equilibria form a line or a surface, so there are no sheets to follow."""
+    """The positive equilibria form a line or a surface, so there is no single one to follow."""
 
 
-class Sheets:
+class EquilibriumGrid:
     """The equilibria found so far. Nodes are numbered row by row."""
 
     def __init__(self, plane: Plane, x: Array, y: Array) -> None:
@@ -91,64 +91,62 @@ class Sheets:
         return np.unique(np.concatenate(gained))
 
 
-def _search(sheets: Sheets) -> Counts:
+def _search(grid: EquilibriumGrid) -> Counts:
     """Try fresh starts, spread over the nodes as evenly as over the states."""
-    starts = spread_starts(sheets.plane.solver.size)
-    index = np.arange(min(_SEARCH_STARTS, 64 * len(sheets.count)))
-    nodes = (index * 0.6180339887498949 % 1 * len(sheets.count)).astype(np.intp)
-    return sheets.attempt(nodes, starts[:, index % starts.shape[1]], 18)
+    starts = spread_starts(grid.plane.solver.size)
+    index = np.arange(min(_SEARCH_STARTS, 64 * len(grid.count)))
+    nodes = (index * 0.6180339887498949 % 1 * len(grid.count)).astype(np.intp)
+    return grid.attempt(nodes, starts[:, index % starts.shape[1]], 18)
 
 
-def _search_around(sheets: Sheets, nodes: Counts, *, thorough: bool) -> Counts:
+def _search_around(grid: EquilibriumGrid, nodes: Counts, *, thorough: bool) -> Counts:
     """Equilibria appear in pairs, so look for the twins of those here, and between them."""
     nodes = nodes[:: len(nodes) // 40 + 1] if thorough else nodes
-    which, roots = sheets.held(nodes)
+    which, roots = grid.held(nodes)
     if not len(which):
         return which
-    values = sheets.parameters(nodes[which])
-    starts = starts_around(sheets.plane.solver, roots, values, thorough=thorough)
-    slots, pairs = np.nonzero(np.arange(1, sheets.states.shape[1])[:, None] < sheets.count[nodes])
-    between = (
-        sheets.states[:, slots, nodes[pairs]] + sheets.states[:, slots + 1, nodes[pairs]]
-    ) / 2
+    values = grid.parameters(nodes[which])
+    starts = starts_around(grid.plane.solver, roots, values, thorough=thorough)
+    slots, pairs = np.nonzero(np.arange(1, grid.states.shape[1])[:, None] < grid.count[nodes])
+    between = (grid.states[:, slots, nodes[pairs]] + grid.states[:, slots + 1, nodes[pairs]]) / 2
     which = np.concatenate([np.repeat(which, starts.shape[1] // len(which)), pairs])
-    return sheets.attempt(nodes[which], np.concatenate([starts, between], axis=1), 10)
+    return grid.attempt(nodes[which], np.concatenate([starts, between], axis=1), 10)
 
 
-def _neighbours(sheets: Sheets, nodes: Counts) -> Counts:
+def _neighbours(grid: EquilibriumGrid, nodes: Counts) -> Counts:
     """`[node, 8]`. On the border of the grid, some repeat."""
-    width, height = len(sheets.x), len(sheets.y)
+    width, height = len(grid.x), len(grid.y)
     rows, columns = np.divmod(nodes[:, None], width)
     rows, columns = (rows + _AROUND[0]).clip(0, height - 1), columns + _AROUND[1]
     return np.asarray(rows * width + columns.clip(0, width - 1))
 
 
-def _at_a_brink(sheets: Sheets, nodes: Counts) -> Counts:
+def _near_folds(grid: EquilibriumGrid, nodes: Counts) -> Counts:
     """Those of the nodes next to which an equilibrium ends or leaps, as it does at a fold."""
-    nodes = nodes[sheets.count[nodes] > 0]
-    beside = _neighbours(sheets, nodes)
-    ends = sheets.count[beside] < sheets.count[nodes, None]
-    leaps = distance(sheets.states[:, 0, beside], sheets.states[:, 0, nodes, None]) > 0.1
+    nodes = nodes[grid.count[nodes] > 0]
+    beside = _neighbours(grid, nodes)
+    ends = grid.count[beside] < grid.count[nodes, None]
+    leaps = distance(grid.states[:, 0, beside], grid.states[:, 0, nodes, None]) > 0.1
     return nodes[(ends | leaps).any(axis=1)]
 
 
-def _spread(sheets: Sheets, nodes: Counts, everywhere: bool, tick: Progress) -> None:
-    """Offer the equilibria of these nodes to poorer neighbours, and so on from those that gain."""
+def _propagate(grid: EquilibriumGrid, nodes: Counts, everywhere: bool, tick: Progress) -> None:
+    """Start from these nodes' equilibria at neighbours that have fewer, until none gains one."""
     while len(nodes):
         tick(0)
-        targets = _neighbours(sheets, nodes)
-        poorer = sheets.count[targets] < sheets.count[nodes, None] + everywhere
-        sources, targets = np.broadcast_to(nodes[:, None], targets.shape)[poorer], targets[poorer]
-        which, starts = sheets.held(sources)
-        nodes = sheets.attempt(targets[which], starts, 12)
+        targets = _neighbours(grid, nodes)
+        fewer = grid.count[targets] < grid.count[nodes, None] + everywhere
+        sources, targets = np.broadcast_to(nodes[:, None], targets.shape)[fewer], targets[fewer]
+        which, starts = grid.held(sources)
+        nodes = grid.attempt(targets[which], starts, 12)
 
 
-def _seed(sheets: Sheets, tick: Progress) -> None:
+def _seed(grid: EquilibriumGrid, tick: Progress) -> None:
     # The full solver finds states of any size, which the search alone might not.
-    count, nodes, states, lines = len(sheets.count), [], [], 0
+    count, nodes, states, lines = len(grid.count), [], [], 0
     for node in np.unique(np.linspace(0.13 * count, 0.87 * count, 4).astype(np.intp)):
-        values = np.hstack(sheets.parameters(np.array([node])))
-        found = find_positive_equilibria(sheets.plane.solver.model, values)
+        values = np.hstack(grid.parameters(np.array([node])))
+        found = find_positive_equilibria(grid.plane.solver.model, values)
         nodes += [node] * len(found.states)
         states += found.states
         lines += not all(found.isolated)
@@ -156,12 +154,12 @@ def _seed(sheets: Sheets, tick: Progress) -> None:
     if lines > 1:
         raise NotIsolated
     if nodes:
-        sheets.attempt(np.array(nodes), np.array(states).T, 3)
-    _search(sheets)
-    _search_around(sheets, np.arange(count), thorough=True)
-    _spread(sheets, np.flatnonzero(sheets.count), True, tick)
-    twinned = _search_around(sheets, _at_a_brink(sheets, np.arange(count)), thorough=False)
-    _spread(sheets, twinned, True, tick)
+        grid.attempt(np.array(nodes), np.array(states).T, 3)
+    _search(grid)
+    _search_around(grid, np.arange(count), thorough=True)
+    _propagate(grid, np.flatnonzero(grid.count), True, tick)
+    twinned = _search_around(grid, _near_folds(grid, np.arange(count)), thorough=False)
+    _propagate(grid, twinned, True, tick)
 
 
 def _brackets(coarse: Counts, count: int) -> tuple[Counts, Counts, Array]:
@@ -172,46 +170,46 @@ def _brackets(coarse: Counts, count: int) -> tuple[Counts, Counts, Array]:
 
 
 def _refine(
-    sheets: Sheets, coarse: Sheets, columns: Counts, rows: Counts, tick: Progress
+    grid: EquilibriumGrid, coarse: EquilibriumGrid, columns: Counts, rows: Counts, tick: Progress
 ) -> Counts:
-    """Fill a grid from a coarser one. Returns the nodes near an edge of some sheet."""
-    width, size = len(sheets.x), len(sheets.states)
+    """Fill a grid from a coarser one. Returns the nodes near which an equilibrium may end."""
+    width, size = len(grid.x), len(grid.states)
     left, right, across = _brackets(columns, width)
-    below, above, up = _brackets(rows, len(sheets.y))
+    below, above, up = _brackets(rows, len(grid.y))
     counts = coarse.count.reshape(len(rows), -1)
     level = np.where(counts[:, left] == counts[:, right], counts[:, left], -1)
     expected = np.where(level[below] == level[above], level[below], -1).ravel()
     rough = expected < 0
-    sheets.reserve(coarse.states.shape[1])
+    grid.reserve(coarse.states.shape[1])
     known = coarse.states.reshape(size, -1, *counts.shape)
     lines = known[..., left] * (1 - across) + known[..., right] * across
     band = max(1, CHUNK // width)
-    for top in range(0, len(sheets.y), band):
-        tick(top / len(sheets.y))
+    for top in range(0, len(grid.y), band):
+        tick(top / len(grid.y))
         part, nodes = slice(top, top + band), slice(top * width, (top + band) * width)
-        y = sheets.y[part]
-        values = sheets.plane.parameters(np.tile(sheets.x, len(y)), np.repeat(y, width))
+        y = grid.y[part]
+        values = grid.plane.parameters(np.tile(grid.x, len(y)), np.repeat(y, width))
         for slot in range(expected[nodes].max()):
             low, high = lines[:, slot, below[part]], lines[:, slot, above[part]]
             guess = (low + (high - low) * up[part, None]).reshape(size, -1)
             wanted = expected[nodes] > slot
             chosen = slice(None) if wanted.all() else np.flatnonzero(wanted)
-            states, good = track(sheets.plane.solver, guess[:, chosen], take(values, chosen), 4)
+            states, good = track(grid.plane.solver, guess[:, chosen], take(values, chosen), 4)
             if slot:
-                before = sheets.states[:, slot - 1, nodes][:, chosen]
+                before = grid.states[:, slot - 1, nodes][:, chosen]
                 with np.errstate(all="ignore"):
                     good &= _order_key(states) > _order_key(before)
                     good &= distance(states, before) > _SAME
-            sheets.states[:, slot, nodes][:, chosen] = states
+            grid.states[:, slot, nodes][:, chosen] = states
             rough[nodes][chosen] |= ~good
-    sheets.count[:] = np.where(rough, 0, expected)
-    edgy = np.flatnonzero(rough)
-    sheets.states[:, :, edgy] = np.nan
-    row, column = np.divmod(edgy, width)
+    grid.count[:] = np.where(rough, 0, expected)
+    near_edge = np.flatnonzero(rough)
+    grid.states[:, :, near_edge] = np.nan
+    row, column = np.divmod(near_edge, width)
     corners = [j[row] * len(columns) + i[column] for j in (below, above) for i in (left, right)]
     which, starts = coarse.held(np.concatenate(corners))
-    sheets.attempt(np.tile(edgy, 4)[which], starts, 12)
-    return edgy
+    grid.attempt(np.tile(near_edge, 4)[which], starts, 12)
+    return near_edge
 
 
 def _thinned(count: int) -> Counts:
@@ -219,21 +217,21 @@ def _thinned(count: int) -> Counts:
     return np.linspace(0, count - 1, kept).round().astype(np.intp)
 
 
-def find_sheets(plane: Plane, x: Array, y: Array, progress: Progress) -> Sheets:
+def solve_grid(plane: Plane, x: Array, y: Array, progress: Progress) -> EquilibriumGrid:
     """The positive equilibria at each node of the grid."""
-    sheets = Sheets(plane, x, y)
+    grid = EquilibriumGrid(plane, x, y)
     columns, rows = _thinned(len(x)), _thinned(len(y))
     if len(columns) == len(x) and len(rows) == len(y):
-        _seed(sheets, progress)
-        return sheets
-    coarse = find_sheets(plane, x[columns], y[rows], lambda done: progress(0))
-    edgy = _refine(sheets, coarse, columns, rows, progress)
+        _seed(grid, progress)
+        return grid
+    coarse = solve_grid(plane, x[columns], y[rows], lambda done: progress(0))
+    near_edge = _refine(grid, coarse, columns, rows, progress)
     if max(len(columns), len(rows)) <= _COARSEST:
         # A second search, between the first one's nodes, finds smaller islands.
-        fresh = _search(sheets)
-        edgy = np.union1d(edgy, fresh)
-    _spread(sheets, edgy, False, lambda done: progress(1))
-    twinned = _search_around(sheets, _at_a_brink(sheets, edgy), thorough=False)
-    twinned = np.union1d(twinned, _search_around(sheets, twinned, thorough=True))
-    _spread(sheets, twinned, False, lambda done: progress(1))
-    return sheets
+        fresh = _search(grid)
+        near_edge = np.union1d(near_edge, fresh)
+    _propagate(grid, near_edge, False, lambda done: progress(1))
+    twinned = _search_around(grid, _near_folds(grid, near_edge), thorough=False)
+    twinned = np.union1d(twinned, _search_around(grid, twinned, thorough=True))
+    _propagate(grid, twinned, False, lambda done: progress(1))
+    return grid

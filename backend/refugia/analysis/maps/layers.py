@@ -14,7 +14,7 @@ from refugia.schema import Array, Counts, Flags, Progress
 NONE, UNDEFINED = len(REGIMES), len(REGIMES) + 1
 """The codes that follow those of `REGIMES`."""
 
-# A signature sums up one equilibrium. It changes exactly where a curve is crossed.
+# A signature holds an equilibrium's instabilities as bits. It changes where a curve is crossed.
 STATIONARY, OSCILLATORY, SADDLE, GROWING_PAIR = 1, 2, 4, 8
 UNSOUND = -1
 
@@ -74,11 +74,11 @@ def compute_layers(
                 layer[here] = np.where(better, new, layer[here]) if slot else new
         empty = np.flatnonzero(count[part] == 0)
         if len(empty):
-            codes[part][empty[~_has_meaning(plane, take(values, empty))]] = UNDEFINED
+            codes[part][empty[~_is_defined(plane, take(values, empty))]] = UNDEFINED
     return Layers(codes, growth, k, signatures)
 
 
-def _has_meaning(plane: Plane, values: Values) -> Flags:
+def _is_defined(plane: Plane, values: Values) -> Flags:
     """False at a pole, and where a rate is zero throughout, so that no equilibrium is isolated."""
     states = np.linspace(0.618, 1.325, plane.solver.size)[:, None, None] * np.array([[1], [1e3]])
     frozen = (plane.solver.rates(states, values) == 0).all(axis=1).any(axis=0)

@@ -11,7 +11,7 @@ from refugia.analysis.kinetics import kinetics_of
 from refugia.analysis.maps import wording
 from refugia.analysis.maps.crossings import KINDS, find_crossings
 from refugia.analysis.maps.curves import join_crossings
-from refugia.analysis.maps.equilibrium_grid import MOST_COEXISTING, NotIsolated, find_sheets
+from refugia.analysis.maps.equilibrium_grid import MOST_COEXISTING, NotIsolated, solve_grid
 from refugia.analysis.maps.layers import NONE, UNDEFINED, compute_layers
 from refugia.analysis.maps.plane import Plane, axis_values, resolve_map
 from refugia.analysis.maps.results import Axis, MapCurve, MapRegime, RegimeMap
@@ -25,7 +25,7 @@ MAP_REGIMES: tuple[MapRegime, ...] = get_args(MapRegime)
 
 def _plane(model: Model, x: Axis, y: Axis, fixed: Array) -> tuple[Plane, list[Caution]]:
     axes = model.parameter_index(x.name), model.parameter_index(y.name)
-    # A total that is conserved at a place that is nothing special is conserved all over the map.
+    # A total that is conserved at a generic point is conserved all over the map.
     for index, axis, share in zip(axes, (x, y), (0.5772156649, 0.7071067812), strict=True):
         fixed[index] = np.interp(share, (0, 1), axis_values(axis)[[0, -1]])
     held = hold_totals(model, fixed, None)
@@ -38,14 +38,14 @@ def _plane(model: Model, x: Axis, y: Axis, fixed: Array) -> tuple[Plane, list[Ca
 def _equilibria(plane: Plane, x: Array, y: Array, progress: Progress) -> tuple[Array, Counts]:
     """States `[species, slot, node]` and their count. An axis that moves none is solved once."""
     own_x, own_y = (v if plane.moves_equilibria(i) else v[-1:] for i, v in enumerate((x, y)))
-    sheets = find_sheets(plane, own_x, own_y, progress)
+    found = solve_grid(plane, own_x, own_y, progress)
 
     def widen(values: Any) -> Any:
         lead = values.shape[:-1]
         grid = values.reshape(*lead, len(own_y), len(own_x))
         return np.broadcast_to(grid, (*lead, len(y), len(x))).reshape(*lead, -1)
 
-    return widen(sheets.states), widen(sheets.count)
+    return widen(found.states), widen(found.count)
 
 
 def _regions(plane: Plane, x: Array, y: Array) -> tuple[Counts, list[Caution]]:

@@ -33,7 +33,7 @@ def _attracts(orbit: Orbit, state: Array) -> bool:
 
 
 def approached_rest(orbit: Orbit, equilibria: Sequence[Array]) -> Rest | None:
-    """The state at which a run has come to rest, or into whose pull it has plainly fallen."""
+    """The state at which a run has come to rest, or a stable one that it is closing in on."""
     flow, (times, positions) = orbit.flow, orbit.tail(0.5)
     states = flow.states(positions)
     if not len(flow.moving):

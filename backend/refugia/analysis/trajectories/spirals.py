@@ -55,7 +55,7 @@ class _ReturnMap:
         return math.log(reached / radius)
 
 
-def _climb(turns: _ReturnMap, radius: float) -> PeriodicOrbit | Literal["centre"] | None:
+def _scan_radii(turns: _ReturnMap, radius: float) -> PeriodicOrbit | Literal["centre"] | None:
     leading = np.linalg.eigvals(turns.shooter.flow.jacobian(0, turns.centre))[0]
     linear = 2 * math.pi * leading.real / abs(leading.imag) if leading.imag else math.inf
     gain, weakening = turns.gain(radius), False
@@ -96,6 +96,6 @@ def follow_spiral(
     fraction = height[last] / (height[last] - height[last + 1])
     radius = float(across[last] + fraction * (across[last + 1] - across[last]))
     try:
-        return _climb(_ReturnMap(flow, centre, times[last] - times[steps[-2]], tick), radius)
+        return _scan_radii(_ReturnMap(flow, centre, times[last] - times[steps[-2]], tick), radius)
     except Abandoned:
         return None

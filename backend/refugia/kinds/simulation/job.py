@@ -112,7 +112,7 @@ def _run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationR
         noise_driven=request.noise is not None,
         forced=problem.landscape.varies_in_time,
         earlier=run.earlier,
-        response_time=setup.outlook.response,
+        response_time=setup.scales.response,
     )
     expected = linear if setup.follows_analysis and request.noise is None else None
     artefacts = find_artefacts(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from refugia.limits import Limits
-from refugia.simulation.planning.linear_scales import Outlook
+from refugia.simulation.planning.linear_scales import LinearScales
 from refugia.simulation.planning.setup import Setup
 from refugia.simulation.problem.forcing import Forcing
 from refugia.simulation.problem.options import Grid, SimulationOptions
@@ -16,7 +16,7 @@ _ROUND_STEPS = (1, 2, 2.5, 4, 5)
 _SIDES = (64, 80, 96, 128, 160, 200, 256, 320, 400, 512, 640, 800, 1024, 1280, 1600, 2048)
 _WAVELENGTHS, _FEWEST_WAVELENGTHS, _WAVELENGTHS_ON_A_LINE = 6.5, 3, 12
 _USUAL_SIDE, _LONGEST_SIDE = 256, 512
-_STEADY_STATE_PATIENCE = 10
+_STEADY_STATE_FACTOR = 10
 _FORCING_LOOKAHEAD, _TURNS_OF_SEASONS = 100, 20
 
 
@@ -32,14 +32,14 @@ def _side(cells: float, longest: int) -> int:
     return min(next((side for side in _SIDES if side >= cells), longest), longest)
 
 
-def choose_grid(given: Grid, outlook: Outlook, limits: Limits) -> Grid:
+def choose_grid(given: Grid, scales: LinearScales, limits: Limits) -> Grid:
     """A cell that resolves the pattern, and enough of them to hold several wavelengths."""
     on_a_line = given.ny == 1
     # A line is cheap enough for finer cells. Very sharp fronts must not crowd out the pattern.
-    coarsest = max(outlook.cell, _FEWEST_WAVELENGTHS * outlook.length / _LONGEST_SIDE)
-    cell = min(max(outlook.cell / 2 if on_a_line else coarsest, 1e-12), 1e12)
+    coarsest = max(scales.cell, _FEWEST_WAVELENGTHS * scales.length / _LONGEST_SIDE)
+    cell = min(max(scales.cell / 2 if on_a_line else coarsest, 1e-12), 1e12)
     dx = given.dx or _round(cell, _ROUND_CELLS)
-    wavelength = outlook.length / dx
+    wavelength = scales.length / dx
     if on_a_line:
         side = _side(_WAVELENGTHS_ON_A_LINE * wavelength, min(_SIDES[-1], limits.max_cells))
     else:
@@ -66,14 +66,14 @@ def choose_end(options: SimulationOptions, setup: Setup) -> float:
     """The last snapshot asked for, or else long enough for the outcome to settle."""
     if last := max(options.snapshots or [0.0]):
         return last
-    duration, lattice = setup.outlook.duration, setup.problem.lattice
+    duration, lattice = setup.scales.duration, setup.problem.lattice
     if not setup.follows_analysis:
-        duration = max(duration, setup.outlook.time_to_spread(max(lattice.shape) * lattice.dx))
+        duration = max(duration, setup.scales.time_to_spread(max(lattice.shape) * lattice.dx))
     if options.noise is not None:
         duration = max(duration, 20 * options.noise.correlation_time)
     duration = _outlasting_forcing(duration, setup)
     if options.stop_at_steady_state:
-        duration *= _STEADY_STATE_PATIENCE
+        duration *= _STEADY_STATE_FACTOR
     return _round(min(duration, 1e15), _ROUND_TIMES, up=True)
 
 
@@ -82,7 +82,7 @@ def choose_snapshots(
 ) -> list[float]:
     """Evenly spaced times for playback: more where things move, and many on a line."""
     problem = setup.problem
-    moving = setup.outlook.oscillates or problem.landscape.varies_in_time
+    moving = setup.scales.oscillates or problem.landscape.varies_in_time
     if problem.lattice.dimensions < 2:
         wanted = 400 if moving else 200
     else:
@@ -95,7 +95,7 @@ def choose_snapshots(
 def choose_step(options: SimulationOptions, t_end: float, setup: Setup, limit: float) -> float:
     """An Euler step well inside the stability `limit`, and short beside everything that moves."""
     noise, problem = options.noise, setup.problem
-    bounds = [limit / 2, 0.005 / setup.outlook.rate, t_end / 1000]
+    bounds = [limit / 2, 0.005 / setup.scales.rate, t_end / 1000]
     bounds.append(problem.forcing.shortest_episode / 200)
     if noise is not None:
         # Near the limit, the finest modes would fluctuate too strongly.

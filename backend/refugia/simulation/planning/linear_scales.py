@@ -1,4 +1,4 @@
-"""What the linear analysis leads one to expect of a run: its lengths and its times."""
+"""The lengths and times that the linear analysis predicts for a run."""
 
 import math
 from collections.abc import Sequence
@@ -26,13 +26,13 @@ _USUAL_DURATION, _LONGEST_DURATION = 200, 20_000
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """The scales of a problem."""
+class LinearScales:
+    """The lengths and times of a problem."""
 
     cell: float
     """The largest cell that resolves both the wavelength and the fronts."""
     length: float
-    """The wavelength, or where no wave grows a length of the same make."""
+    """The wavelength, or where no wave grows an estimate from the diffusion lengths."""
     rate: float
     """The fastest rate of the kinetics."""
     response: float
@@ -70,49 +70,49 @@ def equilibrium_with_totals(model: Model, parameters: Array, state: Array) -> Eq
     return None
 
 
-def _plain_outlook(linear: Linearisation) -> Outlook:
+def _rough_scales(linear: Linearisation) -> LinearScales:
     """From the rates of reaction and of diffusion alone, whatever grows."""
-    spreads = np.abs(linear.diffusivities())
-    spreads = spreads[spreads > 1e-12 * spreads.max()]
+    diffusivities = np.abs(linear.diffusivities())
+    diffusivities = diffusivities[diffusivities > 1e-12 * diffusivities.max()]
     # With no kinetics or no diffusion there is no natural length, and cells are of size 1.
-    rate = float(np.abs(linear.roots()).max() or min(spreads, default=1.0))
-    slowest, fastest = min(spreads, default=rate), max(spreads, default=rate)
+    rate = float(np.abs(linear.roots()).max() or min(diffusivities, default=1.0))
+    slowest, fastest = min(diffusivities, default=rate), max(diffusivities, default=rate)
     length = 4 * math.pi * math.sqrt(math.sqrt(slowest * fastest) / rate)
     cell = min(length / _CELLS_PER_WAVELENGTH, math.sqrt(slowest / rate))
-    return Outlook(cell, length, rate, 1 / rate, _USUAL_DURATION / rate)
+    return LinearScales(cell, length, rate, 1 / rate, _USUAL_DURATION / rate)
 
 
-def _equilibrium_outlook(model: Model, equilibrium: Equilibrium, parameters: Array) -> Outlook:
-    plain = _plain_outlook(linearise(model, equilibrium, parameters))
+def _scales_at(model: Model, equilibrium: Equilibrium, parameters: Array) -> LinearScales:
+    rough = _rough_scales(linearise(model, equilibrium, parameters))
     growth, frequency = equilibrium.growth_max or 0.0, abs(equilibrium.frequency or 0.0)
-    longest = _LONGEST_DURATION / plain.rate
-    if abs(growth) < 1e-9 * plain.rate:
-        return plain
+    longest = _LONGEST_DURATION / rough.rate
+    if abs(growth) < 1e-9 * rough.rate:
+        return rough
     if growth < 0:
         duration = _E_FOLDINGS_TO_FADE / -growth
     elif frequency:
         periods = _E_FOLDINGS_TO_CYCLE / growth * frequency / math.tau
         duration = min(max(periods, _FEWEST_PERIODS), _MOST_PERIODS) * math.tau / frequency
     else:
-        duration = max(_E_FOLDINGS_TO_SETTLE / growth, plain.duration)
-    length = equilibrium.wavelength or plain.length
-    return Outlook(
-        cell=min(length / _CELLS_PER_WAVELENGTH, plain.cell),
+        duration = max(_E_FOLDINGS_TO_SETTLE / growth, rough.duration)
+    length = equilibrium.wavelength or rough.length
+    return LinearScales(
+        cell=min(length / _CELLS_PER_WAVELENGTH, rough.cell),
         length=length,
-        rate=plain.rate,
+        rate=rough.rate,
         response=min(1 / abs(growth), longest),
         duration=min(duration, longest),
         oscillates=equilibrium.regime in ("hopf", "turing-hopf", "wave"),
     )
 
 
-def outlook_of(
+def linear_scales_of(
     model: Model,
     equilibrium: Equilibrium | None,
     mean: Array,
     extremes: Sequence[Array],
     states: Array,
-) -> Outlook:
+) -> LinearScales:
     """Scales that suit the `mean` parameters and their `extremes` alike.
 
     Where no equilibrium can be linearised, the typical `states[species, sample]` stand in.
@@ -124,20 +124,20 @@ def outlook_of(
             equilibria.append((select_equilibrium(model, parameters, None)[1], parameters))
     usable = [(each, parameters) for each, parameters in equilibria if each and each.regime]
     growing = [(each, parameters) for each, parameters in usable if each.regime != "stable"]
-    outlooks = [_equilibrium_outlook(model, *each) for each in growing or usable]
-    if not outlooks:
+    candidates = [_scales_at(model, *each) for each in growing or usable]
+    if not candidates:
         samples = [Linearisation.at(model, state, mean, clean=False) for state in states.T]
         finite = [each for each in samples if np.isfinite([each.jacobian, each.diffusion]).all()]
         active = [each for each in finite if each.jacobian.any() and each.diffusion.any()]
         inert = Linearisation(*np.zeros((2, 1, 1)))
-        outlooks = [_plain_outlook(each) for each in active or finite or [inert]]
-    finest = min(outlooks, key=lambda each: each.cell)
-    return Outlook(
+        candidates = [_rough_scales(each) for each in active or finite or [inert]]
+    finest = min(candidates, key=lambda each: each.cell)
+    return LinearScales(
         cell=finest.cell,
-        length=max(each.length for each in outlooks) if growing else finest.length,
-        rate=max(each.rate for each in outlooks),
-        response=min(each.response for each in outlooks),
-        duration=min(each.duration for each in outlooks),
-        oscillates=any(each.oscillates for each in outlooks),
+        length=max(each.length for each in candidates) if growing else finest.length,
+        rate=max(each.rate for each in candidates),
+        response=min(each.response for each in candidates),
+        duration=min(each.duration for each in candidates),
+        oscillates=any(each.oscillates for each in candidates),
         forms_patterns=any(each.wavelength for each, _ in growing),
     )

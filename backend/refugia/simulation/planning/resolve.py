@@ -101,7 +101,7 @@ def _choose_grid(model: Model, options: SimulationOptions, limits: Limits) -> Gr
         except InputError:
             # If the fault is real and not the draft's, the final check reports it.
             break
-        grid = choices.choose_grid(given, draft.outlook, limits)
+        grid = choices.choose_grid(given, draft.scales, limits)
     assert grid.nx and grid.ny
     cost.check_grid(grid.nx, grid.ny, len(model.species), limits)
     return grid

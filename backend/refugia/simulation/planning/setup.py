@@ -9,9 +9,9 @@ from refugia.errors import InputError
 from refugia.models import Model
 from refugia.schema import Array
 from refugia.simulation.planning.linear_scales import (
-    Outlook,
+    LinearScales,
     equilibrium_with_totals,
-    outlook_of,
+    linear_scales_of,
     select_equilibrium,
 )
 from refugia.simulation.problem.edges import edges_of
@@ -35,7 +35,7 @@ class Setup:
     """That of the parameters at time 0, averaged over the habitat."""
     extremes: list[Array]
     """The parameters wherever one that varies is least or greatest."""
-    outlook: Outlook
+    scales: LinearScales
 
     @property
     def starts_near_equilibrium(self) -> bool:
@@ -55,7 +55,7 @@ class Setup:
     def shaped_from_outside(self) -> bool:
         """Whether the habitat or its edges are uneven, while no pattern would grow by itself."""
         uneven = self.problem.landscape.varies_in_space or self.problem.edges.has_fixed_value
-        return uneven and not self.outlook.forms_patterns
+        return uneven and not self.scales.forms_patterns
 
     @property
     def error_growth(self) -> float:
@@ -65,7 +65,7 @@ class Setup:
         """
         if self.problem.invaders:
             return 40.0
-        return 1.0 if self.starts_near_equilibrium and not self.outlook.oscillates else 7.0
+        return 1.0 if self.starts_near_equilibrium and not self.scales.oscillates else 7.0
 
 
 def set_up(model: Model, options: SimulationOptions) -> Setup:
@@ -97,5 +97,5 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
         index,
         equilibrium,
         extremes,
-        outlook_of(model, equilibrium, mean, extremes, states),
+        linear_scales_of(model, equilibrium, mean, extremes, states),
     )

@@ -22,7 +22,7 @@ def rebounds(series: Array, scale: float) -> bool:
 
 def nears_zero(setup: Setup, t_end: float) -> bool:
     """Whether the kinetics crash and recover, from the cell that has most of the first species."""
-    if setup.starts_near_equilibrium and not setup.outlook.oscillates:
+    if setup.starts_near_equilibrium and not setup.scales.oscillates:
         return False
     problem = setup.problem
     values = problem.lattice.habitat_values(problem.initial)

@@ -11,7 +11,7 @@ from refugia.simulation.spectral.workspace import Trial
 # A share of the tolerance. It applies to an estimate of third order, which overstates the error.
 _SHARE_OF_LASTING_ERROR = 0.1
 _USUAL_STEPS = 60
-_MOST_THRIFT = 0.2
+_MOST_TIGHTENING = 0.2
 _BEND_WEIGHT = 2.0
 
 _FLATTEST_PATTERN = 1e-9
@@ -29,7 +29,7 @@ _WORTHWHILE_GROWTH = 1.25
 def error_scales(trial: Trial) -> tuple[Array, Array]:
     """What each species' errors are measured against, in its pattern and in its mean.
 
-    That is its deviation from uniformity, as long as it has one to speak of.
+    That is its deviation from uniformity, with a floor for a species that is nearly uniform.
     """
     deviation = trial.pattern[-1]
     magnitude = np.hypot(deviation, trial.mean) + _EXTINCT
@@ -52,7 +52,7 @@ def relative_error(
     """The step's error as a share of what is allowed; infinite if the step failed.
 
     Most errors die away, but those that shift the pattern add up. They show best in the species
-    with the strongest contrast, which so gets a smaller share, and less still in a long run.
+    with the strongest contrast, so its error gets a smaller share, above all in a long run.
     """
     pattern, uniform = (
         (trial.pattern / scales[0]).T.tolist(),
@@ -60,11 +60,11 @@ def relative_error(
     )
     if not math.isfinite(sum(map(sum, pattern + uniform))):
         return math.inf
-    passing = max(_error(*measures[:3]) for measures in pattern + uniform)
+    transient = max(_error(*measures[:3]) for measures in pattern + uniform)
     contrasts = trial.pattern[-1] / (np.abs(trial.mean) + scales[0])
-    thrift = max(_USUAL_STEPS / max(steps, _USUAL_STEPS), _MOST_THRIFT)
-    lasting = _error(*pattern[contrasts.argmax()][:3]) / (_SHARE_OF_LASTING_ERROR * thrift)
-    return max(passing, lasting) / tolerance
+    tightening = max(_USUAL_STEPS / max(steps, _USUAL_STEPS), _MOST_TIGHTENING)
+    lasting = _error(*pattern[contrasts.argmax()][:3]) / (_SHARE_OF_LASTING_ERROR * tightening)
+    return max(transient, lasting) / tolerance
 
 
 def expected_error(step: float, error: float, last_step: float, last_error: float) -> float:

@@ -50,7 +50,9 @@ class Resolution:
         along_y, along_x = system.squares
         lowest, highest = min(along_y[1], along_x[1]), along_y[-1] + along_x[-1]
         self._squares = np.geomspace(lowest, highest, _WAVENUMBERS_TRIED)
-        self._always = 0.0 if equilibrium_jacobian is None else self._growing(equilibrium_jacobian)
+        self._least_cut = (
+            0.0 if equilibrium_jacobian is None else self._growing(equilibrium_jacobian)
+        )
 
     @staticmethod
     def can_pay(shape: Shape) -> bool:
@@ -82,13 +84,13 @@ class Resolution:
                 return float(self._squares[index + 1]) if index + 1 < len(growth) else math.inf
         return 0.0
 
-    def _holding(self, counts: tuple[float, float]) -> Shape:
+    def _shape_for(self, counts: tuple[float, float]) -> Shape:
         limits = self._system.shape
         ny, nx = (_round_up(_HEADROOM * n, limit) for n, limit in zip(counts, limits, strict=True))
         return ny, nx
 
     @staticmethod
-    def _pays(shape: Shape, smaller: Shape) -> bool:
+    def _saves_enough(shape: Shape, smaller: Shape) -> bool:
         return math.prod(smaller) < _WORTHWHILE_SHARE * math.prod(shape)
 
     def holds(self, shape: Shape, in_use: tuple[float, float]) -> bool:
@@ -97,12 +99,12 @@ class Resolution:
 
     def choose(self, shape: Shape, in_use: tuple[float, float], jacobian: Array) -> Shape:
         """The grid to carry on with: the present one, unless it is too coarse or far too fine."""
-        if shape == self._system.shape and not self._pays(shape, self._holding(in_use)):
+        if shape == self._system.shape and not self._saves_enough(shape, self._shape_for(in_use)):
             return shape
-        cut = max(self._always, self._growing(jacobian))
+        cut = max(self._least_cut, self._growing(jacobian))
         growing = [int(axis.searchsorted(cut)) for axis in self._system.squares]
         needed = (max(in_use[0], growing[0]), max(in_use[1], growing[1]))
-        wanted = self._holding(needed)
+        wanted = self._shape_for(needed)
         if not self.holds(shape, needed):
             return max(wanted[0], shape[0]), max(wanted[1], shape[1])
-        return wanted if self._pays(shape, wanted) else shape
+        return wanted if self._saves_enough(shape, wanted) else shape

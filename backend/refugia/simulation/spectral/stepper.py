@@ -9,7 +9,7 @@ import numpy as np
 from refugia.analysis.kinetics import kinetics_of
 from refugia.kernels.compiler import Numbers, Precision
 from refugia.kernels.fft import fourier_library
-from refugia.kernels.threads import Crew, crew_library
+from refugia.kernels.threads import ThreadTeam, scheduler_library
 from refugia.kernels.transforms import Shape, modes_of, squared_wavenumbers
 from refugia.models.model import Model
 from refugia.schema import Array
@@ -85,7 +85,7 @@ class SpectralIntegrator:
 
         started = time.perf_counter()
         self._jacobian_at, diffusion_at = kinetics_of(model).jacobian, kinetics_of(model).diffusion
-        crew_library()
+        scheduler_library()
         fourier_library(precision)
         mode_library(precision, len(sizes))
         reaction_library(model, precision)
@@ -94,8 +94,9 @@ class SpectralIntegrator:
         self._units = sizes / sizes[:, None]
         diffusion = diffusion_at(mean * sizes, parameters) * self._units
         along_y, along_x = map(squared_wavenumbers, shape, (dx, dx), periodic)
+        squares, team = (along_y, along_x), ThreadTeam()
         self._system = System(
-            model, parameters, sizes, diffusion, (along_y, along_x), periodic, precision, Crew()
+            model, parameters, sizes, diffusion, squares, periodic, precision, team
         )
         self._resolution = None
         if noisy and Resolution.can_pay(shape):
@@ -179,7 +180,7 @@ class SpectralIntegrator:
         """Take one step, which ends before or exactly on `until`."""
         remaining, review = until - self.time, self.steps % _STEPS_BETWEEN_REVIEWS == 0
         useful = math.prod(self._workspace.shape) // _CELLS_PER_THREAD - 1
-        self._system.crew.helpers = min(self._spare_threads(), useful) if useful > 0 else 0
+        self._system.team.helpers = min(self._spare_threads(), useful) if useful > 0 else 0
         with np.errstate(all="ignore"):
             while True:
                 if self._proposed < _SHORTEST_STEP * max(self.time, 1e-6 * self._longest_step):
@@ -194,7 +195,7 @@ class SpectralIntegrator:
         self._field = None
 
     def field(self) -> Numbers:
-        """The densities `[species, y, x]`, in single precision while that shows all there is."""
+        """The densities `[species, y, x]`, in single precision while that resolves the pattern."""
         if self._field is None:
             self._field = self._workspace.densities(single=self._single)
         return self._field

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.kernels.compiler import Numbers, Precision
-from refugia.kernels.threads import Action, Crew
+from refugia.kernels.threads import Action, ThreadTeam
 from refugia.kernels.transforms import (
     Periodic,
     Shape,
@@ -56,7 +56,7 @@ class System:
     """k^2 of the lattice's modes along y and along x."""
     periodic: Periodic
     precision: Precision
-    crew: Crew
+    team: ThreadTeam
 
     @property
     def shape(self) -> Shape:
@@ -103,7 +103,7 @@ class Workspace:
         self._counts = (self._modes[0].size // system.precision.lanes, strips)
         self._table = system.precision.zeros(len(Matrix), size * size, *self._modes.shape[1:])
         self._remainder = self._remainder_actions()
-        prepare, copy = system.crew.prepare, transform.copy
+        prepare, copy = system.team.prepare, transform.copy
         self._fill_table = prepare([self._table_action()])
         self._first_slope = prepare([copy(self._modes, self._stage), *self._slope_actions(N1)])
         self._attempt = prepare(self._step_actions())
@@ -194,7 +194,7 @@ class Workspace:
             field = np.empty((len(self.mean), *system.shape), np.float32 if single else np.float64)
             ordering = whole.to_densities(self.mean, system.sizes, field)
             actions = [whole.copy(self._modes, modes), *whole.to_cells(modes), ordering]
-            self._readers[single] = field, system.crew.prepare(actions)
+            self._readers[single] = field, system.team.prepare(actions)
         field, read = self._readers[single]
         read()
         return field

@@ -157,7 +157,7 @@ class ChebyshevIntegrator:
         self.rejected_steps += 1
         self._h = h * max(change, 0.1)
         with np.errstate(all="ignore"):
-            self._stiffness.suspect(self._ends[0] - self._state)
+            self._stiffness.add_direction(self._ends[0] - self._state)
         self._estimate_stiffness()
 
     def field(self) -> Array:

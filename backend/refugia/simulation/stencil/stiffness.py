@@ -36,7 +36,7 @@ class Stiffness:
         self._rates = np.zeros_like(self._board)
         self.mode = self._board.copy()
 
-    def suspect(self, change: Array) -> None:
+    def add_direction(self, change: Array) -> None:
         """Look also along the change made by a failed step, where an unstable mode would show."""
         with np.errstate(all="ignore"):
             self.mode += 0.5 * _unit(change * self._per_nudge)[0]

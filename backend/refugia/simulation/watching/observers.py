@@ -66,7 +66,7 @@ class Probes(Recorder):
         self.add(now, fields[0][self._cells])
 
 
-class Lookback(Recorder):
+class EarlierState(Recorder):
     """One whole state from about a tenth of the run before its end, to show what still changes."""
 
     def __init__(self, t_end: float) -> None:

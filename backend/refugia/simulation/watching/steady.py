@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from refugia.analysis.linear import Linearisation
 from refugia.schema import Array
-from refugia.simulation.planning.linear_scales import Outlook
+from refugia.simulation.planning.linear_scales import LinearScales
 from refugia.simulation.problem.problem import Problem
 from refugia.simulation.problem.stepping import Checkpoint
 
@@ -25,9 +25,9 @@ class SteadyWatch:
     the window before. A nearly uniform field is never steady while it is linearly unstable.
     """
 
-    def __init__(self, problem: Problem, outlook: Outlook) -> None:
+    def __init__(self, problem: Problem, scales: LinearScales) -> None:
         self._problem = problem
-        self._window = max(outlook.response, 10 / outlook.rate)
+        self._window = max(scales.response, 10 / scales.rate)
         self._anchor: Array = problem.lattice.habitat_values(problem.initial).copy()
         self._change: Array = np.zeros(len(self._anchor))
         self._earlier_speed: Array = np.zeros(len(self._anchor))
