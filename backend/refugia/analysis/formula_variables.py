@@ -63,25 +63,22 @@ def selected(analysis: PointAnalysis) -> Equilibrium | None:
     return None if analysis.selected is None else analysis.equilibria[analysis.selected]
 
 
-def _linear_values(chosen: Equilibrium) -> dict[str, Array | float | None]:
-    found: dict[str, Array | float | None] = {name: getattr(chosen, name) for name in _SCALARS}
-    if chosen.bands:
-        found |= zip(_BAND, (chosen.bands[0][0], chosen.bands[-1][1]), strict=True)
-    for letter, matrix in (("J", chosen.jacobian), ("D", chosen.diffusion)):
-        if matrix:
-            found |= {name: matrix[i][j] for name, (i, j) in _entries(letter, len(matrix)).items()}
-    return found
-
-
 def variables(
     model: Model, analysis: PointAnalysis, k: Array | None = None
 ) -> dict[str, Array | float]:
     """The value of each of the `variable_names`, or NaN where the point has none."""
     chosen = selected(analysis)
-    found = _linear_values(chosen) if chosen else {}
-    if k is not None and chosen and chosen.regime:
-        linear = linearise(model, chosen, [*analysis.parameters.values()])
-        found["growth"], found["frequency"] = linear.leading(k)
+    found: dict[str, Array | float | None] = {}
+    if chosen:
+        found |= {name: getattr(chosen, name) for name in _SCALARS}
+        if chosen.bands:
+            found |= zip(_BAND, (chosen.bands[0][0], chosen.bands[-1][1]), strict=True)
+        for letter, rows in (("J", chosen.jacobian), ("D", chosen.diffusion)):
+            if rows:
+                found |= {name: rows[i][j] for name, (i, j) in _entries(letter, len(rows)).items()}
+        if k is not None and chosen.regime:
+            linear = linearise(model, chosen, [*analysis.parameters.values()])
+            found["growth"], found["frequency"] = linear.leading(k)
     found[wavenumber_name(model)] = k
     found |= chosen.state if chosen else dict.fromkeys(model.species)
     found |= analysis.parameters

@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache, partial
+from typing import Any
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -196,21 +197,17 @@ class ThreadTeam:
 
     def prepare(self, actions: Sequence[Action]) -> Callable[[], None]:
         """A function that performs the actions in order."""
-        pieces: list[_Program | Callable[[], None]] = []
+        pieces: list[Callable[[], None]] = []
         for compiled, group in itertools.groupby(actions, lambda action: isinstance(action, Call)):
-            same = list(group)
+            same: list[Any] = list(group)
             if compiled:
-                pieces.append(_Program([a for a in same if isinstance(a, Call)], self._control))
-            else:
-                pieces += [a for a in same if not isinstance(a, Call)]
-        shared = len(pieces) == 1
+                program = _Program(same, self._control)
+                same = [partial(self._run, program, shared=len(same) == len(actions))]
+            pieces += same
 
         def perform() -> None:
             for piece in pieces:
-                if isinstance(piece, _Program):
-                    self._run(piece, self.helpers if shared else 0)
-                else:
-                    piece()
+                piece()
 
         return perform
 
@@ -225,7 +222,8 @@ class ThreadTeam:
             if worker not in self._tasks:
                 self._tasks[worker] = self._pool.submit(_serve, self._help, worker, self._posted)
 
-    def _run(self, program: _Program, wanted: int) -> None:
+    def _run(self, program: _Program, *, shared: bool) -> None:
+        wanted = self.helpers if shared else 0
         helpers = 0 if self._contention.backoff else min(wanted, MOST_WORKERS - 1)
         if helpers or self._tasks:
             self._start_helpers(program, helpers)

@@ -5,7 +5,7 @@ from refugia.models.catalog import catalog, load_model
 from refugia.models.description import ModelDescription, describe_model
 from refugia.models.formula import evaluate_formula, parse_formula
 from refugia.models.model import Model, Parameter
-from refugia.models.model_file import Citation, ModelFile, Preset, read_model_file, write_model_file
+from refugia.models.model_file import Citation, ModelFile, read_model_file, write_model_file
 from refugia.models.names import canonical_name
 from refugia.models.parser import parse_model
 from refugia.models.typeset import expression_latex, name_latex
@@ -16,7 +16,6 @@ __all__ = [
     "ModelDescription",
     "ModelFile",
     "Parameter",
-    "Preset",
     "Recipe",
     "canonical_name",
     "catalog",

@@ -51,10 +51,6 @@ def _growth(before: float, after: float) -> float:
     return 1 - before / after if after > before else 0.0
 
 
-def _relative(earlier: float, later: float, least: float) -> float:
-    return abs(later - earlier) / max(later, earlier, least)
-
-
 def change_of_swing(motion: Motion, size: float, in_step: bool) -> float:
     """For a cycle. One that is `in_step` everywhere has not settled while its cells drift apart."""
     earlier, later = motion.between(0.5, 0.75), motion.between(0.75, 1)
@@ -71,6 +67,6 @@ def change_of_swing(motion: Motion, size: float, in_step: bool) -> float:
 def change_of_statistics(motion: Motion, size: float) -> float:
     """For a noisy run, whose cells never come to rest although their mean and spread do."""
     earlier, later = motion.between(0.5, 0.75), motion.between(0.75, 1)
-    least = FADING_CONTRAST * size
-    drift = abs(later.level() - earlier.level()) / max(2 * later.spread(), least)
-    return max(drift, _relative(earlier.spread(), later.spread(), least))
+    before, after, least = earlier.spread(), later.spread(), FADING_CONTRAST * size
+    drift = abs(later.level() - earlier.level()) / max(2 * after, least)
+    return max(drift, abs(after - before) / max(before, after, least))

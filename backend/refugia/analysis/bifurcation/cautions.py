@@ -28,9 +28,8 @@ def cautions(search: BranchSearch, summaries: Sequence[BranchSummary], vary: str
     poles = family.poles()
 
     def at(values: Sequence[float]) -> str:
-        return (
-            f"{vary} = {wording.listed([*dict.fromkeys(f'{v:.6g}' for v in sorted(values))][:6])}"
-        )
+        distinct = dict.fromkeys(f"{value:.6g}" for value in sorted(values))
+        return f"{vary} = {wording.listed([*distinct][:6])}"
 
     def off_poles(values: Sequence[float]) -> list[float]:
         return [v for v in values if not any(family.same(v, pole, 1e-5) for pole in poles)]

@@ -6,6 +6,7 @@ in the detector's distance from a threshold, and such dips are searched as well.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -68,10 +69,8 @@ def _search_dip(read: Callable[[float], Reading | None], chord: int, known: Read
             raise StopIteration
         return float(np.exp(min(reading.log_distance - known.log_distance, 50)))
 
-    try:
+    with suppress(StopIteration):
         optimize.minimize_scalar(distance, bounds=(0, 1), options={"xatol": 1e-7, "maxiter": 40})
-    except StopIteration:
-        return
 
 
 def _dipping_chords(curve: Curve, readings: list[Reading | None]) -> Iterator[tuple[int, Reading]]:

@@ -114,12 +114,8 @@ def find_crossings(
         onward = (after != LOST) & (beyond != tracked.goal).any(axis=0)
         tracked = TrackedStates(tracked.line, beyond, tracked.goal, moved, after).only(onward)
     kind = np.concatenate(kinds)
-    found = TrackedStates(
-        *(
-            np.concatenate([vars(event)[name] for event in events], axis=-1)
-            for name in vars(tracked)
-        )
-    )
+    columns = zip(*(vars(event).values() for event in events), strict=True)
+    found = TrackedStates(*(np.concatenate(column, axis=-1) for column in columns))
     # An equilibrium that ends with its densities intact has met its twin. One that starts at its
     # very end cannot show that, and there a fold is known by the even number that goes.
     paired = (count[nodes[0]] - count[nodes[1]])[found.line] % 2 == 0

@@ -33,10 +33,8 @@ class Flow:
         while (staying := absent & self._at_rest_without(absent)).sum() < absent.sum():
             absent = staying
         self.moving = np.flatnonzero(~absent)
-        self.self_renewing = np.array(
-            [self._at_rest_without(np.arange(size) == i)[i] for i in range(size)]
-        )
-        self.logarithmic = (self.self_renewing & (start > 0))[self.moving]
+        needs_itself = [self._at_rest_without(np.arange(size) == i)[i] for i in range(size)]
+        self.logarithmic = (np.array(needs_itself) & (start > 0))[self.moving]
         self._scales = scales[self.moving]
         self._block = np.ix_(self.moving, self.moving)
         self._gap = 2 * _LARGEST_LOGARITHM / max(2, len(self.moving))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 
 from refugia.models.names import canonical_name
-from refugia.models.syntax.statements import LAPLACIAN, spelling
+from refugia.models.syntax.statements import LAPLACIAN, SQUARED, spelling
 from refugia.models.syntax.tokens import Token
 
 TIMES = ("t", "tau", "T")
@@ -13,7 +13,6 @@ _D = r"(?:∂ |d ?)"
 _NAME = r"(?P<name>[A-Za-z]\w*)"
 _AT = r"(?: \( (?:[xyXY] , )*(?:t|tau|T)(?: , [xyXY])* \))?"
 _AXIS = r"(?P<axis>tau|[txyzTXY])"
-_SQUARED = r"\^ (?:2|\{ 2 \})"
 _FIRST = (
     rf"{_D}{_NAME}{_AT} / {_D}{_AXIS}",
     rf"\\frac \{{ {_D}{_NAME}{_AT} \}} \{{ {_D}{_AXIS} \}}",
@@ -26,9 +25,9 @@ _FIRST = (
     rf"\\dot (?P<brace>\{{ )?{_NAME}(?(brace) \}}){_AT}",
 )
 _SECOND = (
-    rf"[∂d] {_SQUARED} {_NAME}{_AT} / {_D}{_AXIS} {_SQUARED}",
-    rf"\\frac \{{ [∂d] {_SQUARED} {_NAME}{_AT} \}} \{{ {_D}{_AXIS} {_SQUARED} \}}",
-    rf"∂_{_AXIS} {_SQUARED} {_NAME}{_AT}",
+    rf"[∂d] {SQUARED} {_NAME}{_AT} / {_D}{_AXIS} {SQUARED}",
+    rf"\\frac \{{ [∂d] {SQUARED} {_NAME}{_AT} \}} \{{ {_D}{_AXIS} {SQUARED} \}}",
+    rf"∂_{_AXIS} {SQUARED} {_NAME}{_AT}",
     # A PDF loses its superscripts when it is copied.
     rf"∂ 2 {_NAME}{_AT} / ∂ {_AXIS}2",
 )

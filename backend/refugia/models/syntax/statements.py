@@ -15,17 +15,17 @@ _CONNECTIVES = ("and", "where", "with")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _LABEL = r"\((?:[A-Z]\.?)?[1-9][0-9]{0,2}(?:\.[0-9]{1,2}){0,2}([a-z])?\)"
 _LEADING_LABEL = re.compile(rf"(?:{_LABEL}|[1-9][0-9]?[.)])(?=\s+[^-+*/^=\s]|\s*$)")
-_SQUARED = r"(?:\^ 2|\^ \{ 2 \})"
+SQUARED = r"(?:\^ 2|\^ \{ 2 \})"
 _ALONG = (
-    rf"(?:∂ {_SQUARED} / ∂ AXIS {_SQUARED}|∂ 2 / ∂ AXIS2|∂_AXISAXIS|∂_AXIS {_SQUARED}"
-    rf"|\\frac \{{ ∂ {_SQUARED} \}} \{{ ∂ AXIS {_SQUARED} \}})"
+    rf"(?:∂ {SQUARED} / ∂ AXIS {SQUARED}|∂ 2 / ∂ AXIS2|∂_AXISAXIS|∂_AXIS {SQUARED}"
+    rf"|\\frac \{{ ∂ {SQUARED} \}} \{{ ∂ AXIS {SQUARED} \}})"
 )
 LAPLACIAN = rf"{_ALONG.replace('AXIS', '[xX]')} \+ {_ALONG.replace('AXIS', '[yY]')}"
 """The spelling of ∂²/∂x² + ∂²/∂y²."""
 _HOUSEKEEPING = re.compile(
     r"clc|clear(?: all)?|clearvars|close all|end"
     r"|function (?:\w+|\[ [\w ,]+ \]) = \w+ \( [\w ,]+ \)"
-    rf"|(?:lap|grad {_SQUARED}|grad 2) = {LAPLACIAN}"
+    rf"|(?:lap|grad {SQUARED}|grad 2) = {LAPLACIAN}"
     # That a start is positive, as in u(0) = u_0 > 0, gives it no value.
     r"|\w+ \( (?:[xy] , )*0(?: , [xy])* \)(?: = \w+_?0(?: \( [xy](?: , y)? \))?)? >=? 0\.?"
 )

@@ -49,25 +49,10 @@ class LinearScales:
 
 
 @lru_cache(maxsize=64)
-def _analysed(model: Model, parameters: tuple[float, ...], index: int | None) -> PointAnalysis:
+def analysis_at(model: Model, parameters: tuple[float, ...], index: int | None) -> PointAnalysis:
+    """The point analysis, which a request needs again for each draft of its grid."""
     named = dict(zip(model.parameter_names, parameters, strict=True))
     return analyze(model, named, equilibrium=index)
-
-
-def select_equilibrium(
-    model: Model, parameters: Array, index: int | None
-) -> tuple[int | None, Equilibrium | None]:
-    """The equilibrium asked for, or else the analysis's own choice, with its place in the list."""
-    found = _analysed(model, tuple(parameters.tolist()), index)
-    return found.selected, selected(found)
-
-
-def equilibrium_with_totals(model: Model, parameters: Array, state: Array) -> Equilibrium | None:
-    """Where the kinetics conserve a total, the start decides which equilibrium can be reached."""
-    named = dict(zip(model.parameter_names, parameters.tolist(), strict=True))
-    with suppress(InputError):
-        return selected(analyze(model, named, near=model.by_species(state)))
-    return None
 
 
 def _rough_scales(linear: Linearisation) -> LinearScales:
@@ -121,7 +106,7 @@ def linear_scales_of(
     for parameters in extremes:
         # A corner of a habitat may be beyond analysis, and the run sound all the same.
         with suppress(InputError):
-            equilibria.append((select_equilibrium(model, parameters, None)[1], parameters))
+            equilibria.append((selected(analysis_at(model, tuple(parameters), None)), parameters))
     usable = [(each, parameters) for each, parameters in equilibria if each and each.regime]
     growing = [(each, parameters) for each, parameters in usable if each.regime != "stable"]
     candidates = [_scales_at(model, *each) for each in growing or usable]

@@ -4,16 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis import Equilibrium
+from refugia.analysis import Equilibrium, analyze
+from refugia.analysis.formula_variables import selected
 from refugia.errors import InputError
 from refugia.models import Model
 from refugia.schema import Array
-from refugia.simulation.planning.linear_scales import (
-    LinearScales,
-    equilibrium_with_totals,
-    linear_scales_of,
-    select_equilibrium,
-)
+from refugia.simulation.planning.linear_scales import LinearScales, analysis_at, linear_scales_of
 from refugia.simulation.problem.edges import edges_of
 from refugia.simulation.problem.forcing import Forcing
 from refugia.simulation.problem.initial import initial_field
@@ -76,7 +72,8 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
     landscape = Landscape.of(model, options.parameters, lattice)
     forcing = Forcing.of(landscape, options.t_end or 0.0)
     extremes, mean = landscape.extremes(options.t_end or 0.0, forcing.turns), landscape.mean()
-    index, equilibrium = select_equilibrium(model, mean, options.equilibrium)
+    analysis = analysis_at(model, tuple(mean), options.equilibrium)
+    equilibrium = selected(analysis)
     wanted = equilibrium is not None and (equilibrium.positive or options.equilibrium is not None)
     if isinstance(options.initial, PerturbedEquilibrium) and not wanted:
         other = "" if equilibrium is None else ", or choose one on the boundary with 'equilibrium'"
@@ -89,12 +86,17 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
     values = lattice.habitat_values(initial)
     perturbed = isinstance(options.initial, PerturbedEquilibrium)
     if equilibrium is not None and not equilibrium.isolated and not perturbed:
-        equilibrium = equilibrium_with_totals(model, mean, values.mean(axis=1))
+        # Where the kinetics conserve a total, the start decides which equilibrium can be reached.
+        near = model.by_species(values.mean(axis=1))
+        try:
+            equilibrium = selected(analyze(model, analysis.parameters, near=near))
+        except InputError:
+            equilibrium = None
     rest = None if equilibrium is None else np.array(list(equilibrium.state.values()))
     states = np.column_stack([values.mean(axis=1), values.max(axis=1)])
     return Setup(
         Problem(model, lattice, landscape, forcing, edges, initial, rest),
-        index,
+        analysis.selected,
         equilibrium,
         extremes,
         linear_scales_of(model, equilibrium, mean, extremes, states),

@@ -156,8 +156,7 @@ class ChebyshevIntegrator:
     def _recover(self, h: float, change: float) -> None:
         self.rejected_steps += 1
         self._h = h * max(change, 0.1)
-        with np.errstate(all="ignore"):
-            self._stiffness.add_direction(self._ends[0] - self._state)
+        self._stiffness.add_direction(self._state, self._ends[0])
         self._estimate_stiffness()
 
     def field(self) -> Array:

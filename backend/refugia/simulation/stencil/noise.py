@@ -64,9 +64,8 @@ class NoiseSource:
 
     def __init__(self, noise: Noise, problem: Problem, system: LatticeSystem) -> None:
         self._noise, self._system = noise, system
-        self._sizes = (
-            np.array(noise.strengths(problem.model.species)) / problem.lattice.cell_size**0.5
-        )
+        strengths = np.array(noise.strengths(problem.model.species))
+        self._sizes = strengths / problem.lattice.cell_size**0.5
         self._shape = system.layout.start.shape
         self._words = -(-system.layout.start.size // 4)
         self.seek(0)

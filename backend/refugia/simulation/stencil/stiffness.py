@@ -36,10 +36,10 @@ class Stiffness:
         self._rates = np.zeros_like(self._board)
         self.mode = self._board.copy()
 
-    def add_direction(self, change: Array) -> None:
+    def add_direction(self, before: Array, after: Array) -> None:
         """Look also along the change made by a failed step, where an unstable mode would show."""
         with np.errstate(all="ignore"):
-            self.mode += 0.5 * _unit(change * self._per_nudge)[0]
+            self.mode += 0.5 * _unit((after - before) * self._per_nudge)[0]
 
     def fastest_rate(self, state: Array, slope: Array, now: float) -> float:
         """A bound, with a margin, on the size of the Jacobian's eigenvalues at `state`."""

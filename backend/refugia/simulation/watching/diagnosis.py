@@ -1,6 +1,6 @@
 """Explains why a run blew up, and says what a finished one should be doubted for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -99,45 +99,43 @@ def likely_cause(
 
 def final_cautions(
     problem: Problem, options: SimulationOptions, now: float, final: NDArray[Any]
-) -> list[Caution]:
+) -> Iterator[Caution]:
     """Doubts about how the equations were read, and about the state in which the run ended."""
-    cautions = []
     if names := problem.landscape.uneven_diffusion_parameters:
         message = (
             f"Diffusion varies in space through {', '.join(names)}. It is read in conservative "
             "form, div(D grad u), which keeps the population's total and evens out the density. "
             "That holds even where the equation is written as D*lap(u)."
         )
-        cautions.append(Caution(code="conservative-form", message=message))
+        yield Caution(code="conservative-form", message=message)
     if options.solver.method == "spectral" and problem.invaders:
         message = (
             f"{', '.join(problem.invaders)} started absent from a part of the habitat. The "
             "spectral method spreads tiny errors everywhere, from which an invader can grow too "
             "early. Use the method 'stencil' or 'auto'."
         )
-        cautions.append(Caution(code="spectral-invasion", message=message))
+        yield Caution(code="spectral-invasion", message=message)
     dt, episode = options.solver.dt, problem.forcing.shortest_episode
     if dt is not None and dt > episode / _STEPS_PER_EPISODE:
         message = (
             f"A parameter rises and falls within a time of {episode:.3g}, which steps of {dt:g} "
             "cannot follow. Use a shorter solver.dt, or leave it out."
         )
-        cautions.append(Caution(code="unresolved-forcing", message=message))
+        yield Caution(code="unresolved-forcing", message=message)
     if dt is None and problem.model.has_constant_diffusion:
-        return cautions
+        return
     local = linearise_field(problem, final, now)
     if not local.well_posed.all():
-        cautions.append(Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}"))
+        yield Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}")
     elif dt is not None and dt > (limit := euler_limit(local, problem.lattice)) * (1 + 1e-9):
         message = (
             f"By the end, the stability limit of Euler's method had fallen to {limit:.3g}, below "
             f"the step {dt:g}. The finest detail may be an artefact: use a shorter solver.dt."
         )
-        cautions.append(Caution(code="unstable-step", message=message))
-    return cautions
+        yield Caution(code="unstable-step", message=message)
 
 
-def trough_cautions(problem: Problem, history: History) -> list[Caution]:
+def trough_cautions(problem: Problem, history: History) -> Iterator[Caution]:
     """Names a species that came back from next to nothing, everywhere or in some place."""
     for name, scale in zip(problem.model.species, problem.scales, strict=True):
         least, most = np.array(history.min[name]), np.array(history.max[name])
@@ -152,5 +150,5 @@ def trough_cautions(problem: Problem, history: History) -> list[Caution]:
                 "so low, so the time of the recovery is uncertain. Compare with a smaller "
                 "solver.tolerance, or add immigration or an Allee effect."
             )
-            return [Caution(code="deep-trough", message=message)]
-    return []
+            yield Caution(code="deep-trough", message=message)
+            return
