@@ -16,8 +16,8 @@ import llvmlite.binding as llvm
 import numpy as np
 from numpy.typing import NDArray
 
+from refugia.kernels.cache import kernel_directory
 from refugia.kernels.tracing import BYTES, DOUBLE, SINGLE, Kernel
-from refugia.models.codegen import kernel_directory
 
 Numbers = NDArray[Any]
 
@@ -34,16 +34,6 @@ def _processor() -> tuple[str, str]:
     except RuntimeError:
         features = ""
     return llvm.get_host_cpu_name(), features
-
-
-def spin_instruction() -> tuple[str, str] | None:
-    """The declaration and the call that tell this processor that a loop is only waiting."""
-    architecture = llvm.get_process_triple().split("-")[0]
-    if architecture == "x86_64":
-        return "void @llvm.x86.sse2.pause()", "void @llvm.x86.sse2.pause()"
-    if architecture in ("aarch64", "arm64"):
-        return "void @llvm.aarch64.isb(i32)", "void @llvm.aarch64.isb(i32 15)"
-    return None
 
 
 @dataclass(frozen=True)

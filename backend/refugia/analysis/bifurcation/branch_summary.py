@@ -9,8 +9,7 @@ from scipy import optimize
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
 from refugia.analysis.bifurcation.neutral_modes import Event, events_on
-from refugia.analysis.linear.dispersion import classify, usable, well_posed
-from refugia.analysis.linear.regimes import REGIMES
+from refugia.analysis.linear import REGIMES, Linearisation
 
 UNDEFINED = "undefined"
 """The regime where there is no Jacobian, or the diffusion matrix is ill-posed."""
@@ -20,7 +19,7 @@ _FLAT = 1e-8
 
 
 @dataclass(frozen=True)
-class Survey:
+class BranchSummary:
     """A curve's nodes and events as one list of points."""
 
     curve: Curve
@@ -32,15 +31,14 @@ class Survey:
 
 
 def _regimes(points: list[Point]) -> list[str]:
-    jacobians = np.stack([point.jacobian for point in points], axis=-1)
-    diffusions = np.stack([point.diffusion for point in points], axis=-1)
+    linear = Linearisation.joined(point.linear for point in points)
     names = np.full(len(points), UNDEFINED, dtype=object)
-    if (sound := usable(jacobians) & well_posed(diffusions)).any():
-        names[sound] = np.array(REGIMES)[classify(jacobians[..., sound], diffusions[..., sound])[0]]
+    if (sound := linear.sound).any():
+        names[sound] = np.array(REGIMES)[linear[sound].regimes()]
     return [str(name) for name in names]
 
 
-def survey(curve: Curve) -> Survey:
+def summarise(curve: Curve) -> BranchSummary:
     """Locate a curve's events, and find the regime between each point and the next."""
     events: dict[float, Event] = {}
     # Real thresholds come first. The other detectors often see the same place, without a kind.
@@ -67,7 +65,7 @@ def survey(curve: Curve) -> Survey:
             sides = regimes[index - 1], regimes[index]
             falling = curve.tangent(place)[-1] < 0 and events[place].kind != "fold"
             sided.append((events[place], sides[::-1] if falling else sides))
-    return Survey(curve, points, [*regimes, regimes[-1]], sided)
+    return BranchSummary(curve, points, [*regimes, regimes[-1]], sided)
 
 
 def turning_points(curve: Curve) -> list[tuple[int, bool, Point]]:

@@ -9,11 +9,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import optimize
 
 from refugia.analysis.kinetics import Compiled, derivative, kinetics_of
+from refugia.analysis.linear import Linearisation
 from refugia.models.model import Model
-from refugia.schema import Array
+from refugia.schema import Array, Flags
 
 # The range is widened by this fraction, so that a threshold exactly at its end is found.
 _SLACK = 1e-10
@@ -32,7 +33,7 @@ class Family:
         self.kinetics = kinetics_of(model)
         self.index = index
         slopes = [derivative(rate, model.parameter_symbols[index]) for rate in model.reactions]
-        self.push = Compiled(model, slopes, (len(slopes),))
+        self.sensitivity = Compiled(model, slopes, (len(slopes),))
         """The derivative of the rates by the parameter."""
         self.low, self.high = low, high
         self._parameters = parameters
@@ -66,6 +67,22 @@ class Family:
         """Whether two values are one, as far as a singular point can be located."""
         return abs(value - other) <= tolerance * max(abs(value), 10 * self._unit)
 
+    def poles(self) -> list[float]:
+        """The values in the range at which the equations divide by zero, whatever the state."""
+
+        def divisors(value: Array | float) -> Array:
+            values = [value if i == self.index else p for i, p in enumerate(self._parameters)]
+            return self.kinetics.divisors(np.ones(self.kinetics.size), values)
+
+        spread = map(self.value, np.linspace(self.first, self.last, 500))
+        grid = np.union1d(np.linspace(self.low, self.high, 501), [*map(self.clip, spread)])
+        signs = np.sign(divisors(grid)).T
+        found = set(grid[((signs == 0) & signs.any(axis=0)).any(axis=1)])
+        for i, which in np.argwhere(signs[:-1] * signs[1:] < 0):
+            low, high, tolerance = grid[i], grid[i + 1], 1e-12 * (grid[i + 1] - grid[i])
+            found.add(optimize.bisect(lambda p, j: divisors(p)[j], low, high, which, tolerance))
+        return sorted({float(f"{self.clip(value):.10g}") for value in found})
+
 
 @dataclass(frozen=True)
 class Point:
@@ -74,14 +91,13 @@ class Point:
     position: Array
     state: Array
     value: float
-    jacobian: Array
-    diffusion: Array
+    linear: Linearisation
 
 
 class Face:
     """The equilibria of a family at which exactly the species marked in `present` live."""
 
-    def __init__(self, family: Family, present: NDArray[np.bool_]) -> None:
+    def __init__(self, family: Family, present: Flags) -> None:
         self.family = family
         self.present = present
         self.species = np.flatnonzero(present)
@@ -97,10 +113,8 @@ class Face:
 
     def point(self, position: Array) -> Point:
         state, parameters = self._unpack(position)
-        kinetics = self.family.kinetics
-        jacobian = kinetics.clean_jacobian(state, parameters)
-        diffusion = kinetics.diffusion(state, parameters)
-        return Point(position, state, float(parameters[self.family.index]), jacobian, diffusion)
+        linear = Linearisation.at(self.family.model, state, parameters)
+        return Point(position, state, float(parameters[self.family.index]), linear)
 
     def system(self, position: Array) -> tuple[Array, Array]:
         """The per-capita rates and their derivatives by the position, in rows of unit size."""
@@ -110,8 +124,8 @@ class Face:
         rates = linearised[self.species, -1]
         matrix = np.empty((len(density), len(position)))
         matrix[:, :-1] = linearised[self._block] * density - np.diag(rates)
-        push = self.family.push(state, parameters)[self.species]
-        matrix[:, -1] = push * self.family.stretch(position[-1])
+        sensitivity = self.family.sensitivity(state, parameters)[self.species]
+        matrix[:, -1] = sensitivity * self.family.stretch(position[-1])
         size = abs(matrix).max(axis=1, initial=0)
         return rates / size, matrix / size[:, None]
 

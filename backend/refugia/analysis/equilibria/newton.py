@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refugia.analysis.kinetics import Kinetics, Values
-from refugia.analysis.linear.regimes import Counts, Flags
-from refugia.schema import Array
+from refugia.schema import Array, Counts, Flags
 
 ABSENT = 1e-100
 """Stands for zero where the rates have only a limit, as in `u v / (u + v)`."""
@@ -31,8 +30,6 @@ class Roots:
 
     states: Array
     converged: Flags
-    residual: Array
-    """The largest rate, relative to the size of its terms. Infinite for a start that was lost."""
 
 
 def take(parameters: Values, chosen: Counts | Flags | slice) -> list[float | Array]:
@@ -150,7 +147,7 @@ def newton(
             divided = divided if per_capita is None else divided.take(keep, axis=1)
     errors = residual(kinetics, states, parameters)
     # Next to a fold, rounding keeps the steps from shrinking any further.
-    return Roots(states, (last_step < SAME) & (errors < _RESIDUAL), errors)
+    return Roots(states, (last_step < SAME) & (errors < _RESIDUAL))
 
 
 def track(

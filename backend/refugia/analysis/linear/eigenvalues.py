@@ -1,5 +1,7 @@
 """Eigenvalues of many small matrices, given as `[batch, n, n]`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,10 +70,19 @@ def _three_by_three(matrices: Array, rough: bool) -> Spectrum:
 
 
 def eigenvalues(matrices: Array, rough: bool = False) -> Spectrum:
-    """All eigenvalues as `[batch, n]`, in no particular order. If `rough`, eight digits do."""
+    """All eigenvalues as `[batch, n]`, in no particular order. If `rough`, only to eight digits."""
     if matrices.shape[1] == 3 and len(matrices) >= _LARGE_BATCH:
         return _three_by_three(matrices, rough)
     return np.linalg.eigvals(matrices).astype(np.complex128, copy=False)
+
+
+def eigenvalues_or_nan(matrices: Array) -> NDArray[Any]:
+    """By LAPACK, for matrices `[..., n, n]`. One that is not finite gives NaN."""
+    try:
+        return np.linalg.eigvals(matrices)
+    except np.linalg.LinAlgError:
+        finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1), keepdims=True))
+        return np.where(finite[..., 0], np.linalg.eigvals(np.where(finite, matrices, 0)), np.nan)
 
 
 def leading(spectra: Spectrum) -> tuple[Array, Array]:

@@ -107,7 +107,7 @@ def run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationRe
         noise_driven=request.noise is not None,
         forced=problem.landscape.varies_in_time,
         earlier=ran.earlier,
-        response_time=setup.outlook.response,
+        response_time=setup.scales.response,
     )
     expected = linear if setup.follows_analysis and request.noise is None else None
     artefacts = find_artefacts(

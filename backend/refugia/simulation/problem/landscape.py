@@ -10,8 +10,9 @@ import sympy
 from numpy.typing import NDArray
 
 from refugia.errors import InputError
+from refugia.kernels.cache import load_generated
 from refugia.models import Model, Parameter, evaluate_formula, parse_formula
-from refugia.models.codegen import expression_source, load_generated
+from refugia.models.codegen import expression_source
 from refugia.schema import Array
 from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.options import ParameterValue
@@ -116,17 +117,9 @@ class Landscape:
     @property
     def uneven_diffusion_parameters(self) -> list[str]:
         """The names of the parameters that enter the diffusion matrix and vary in space."""
-        used = set().union(*(entry.free_symbols for row in self.model.diffusion for entry in row))
-        return [
-            name
-            for name, symbol, template in zip(
-                self.model.parameter_names,
-                self.model.parameter_symbols,
-                self.templates,
-                strict=True,
-            )
-            if symbol in used and template.has(*self.maps)
-        ]
+        model = self.model
+        rows = zip(model.parameter_names, model.parameter_symbols, self.templates, strict=True)
+        return [name for name, p, it in rows if p in model.diffusion_symbols and it.has(*self.maps)]
 
     @cached_property
     def _formulas(self) -> dict[int, sympy.Expr]:

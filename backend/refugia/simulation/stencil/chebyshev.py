@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.schema import Array
-from refugia.simulation.problem.integrator import Checkpoint, Diverged
 from refugia.simulation.problem.options import LARGEST_DENSITY
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.stencil.stiffness import Stiffness
 from refugia.simulation.stencil.system import LatticeSystem
 from refugia.simulation.stencil.tableau import (
@@ -156,8 +156,7 @@ class ChebyshevIntegrator:
     def _recover(self, h: float, change: float) -> None:
         self.rejected_steps += 1
         self._h = h * max(change, 0.1)
-        with np.errstate(all="ignore"):
-            self._stiffness.suspect(self._ends[0] - self._state)
+        self._stiffness.add_direction(self._state, self._ends[0])
         self._estimate_stiffness()
 
     def field(self) -> Array:

@@ -1,20 +1,22 @@
 """Explains why a run blew up, and says what a finished one should be doubted for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear.dispersion import well_posed
 from refugia.errors import ComputationError
 from refugia.schema import Caution
-from refugia.simulation.problem.local_matrices import LocalMatrices
+from refugia.simulation.planning.troughs import DEEP_SHARE, rebounds
+from refugia.simulation.problem.local_stability import euler_limit, linearise_field
 from refugia.simulation.problem.options import SimulationOptions
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.watching.report import History
 
 _RUNAWAY = 1e3
+_RECOVERED_SHARE = 1e-3
 _STEPS_PER_EPISODE = 10
 _ILL_POSED = (
     "the densities reached values at which the diffusion matrix is ill-posed, so that ever "
@@ -61,17 +63,17 @@ def likely_cause(
     """Why a run blew up, judged from the `last` time and field that were still finite."""
     now, fields = last
     # Diffusion that is ill-posed only at negative densities is an effect, and no cause.
-    local, dt = LocalMatrices.of(problem, np.maximum(fields, 0), now), options.solver.dt
+    local, dt = linearise_field(problem, np.maximum(fields, 0), now), options.solver.dt
     growth = np.abs(problem.lattice.habitat_values(fields)).max(axis=1) / problem.scales
     name = problem.model.species[int(growth.argmax())]
-    if not well_posed(local.finite_diffusions).all():
+    if not local.well_posed.all():
         return _ILL_POSED
     if growth.max() < _RUNAWAY and (place := _undefined_place(problem, fields, now)):
         return (
             f"the rates have no finite value at {place}, as when they divide by a density that is "
             "zero. Start that species above zero, or add a small constant to the denominator."
         )
-    if dt is not None and negatives and dt > (limit := local.euler_limit()):
+    if dt is not None and negatives and dt > (limit := euler_limit(local, problem.lattice)):
         other = "" if options.noise else ", or the method 'auto'"
         return (
             f"the Euler step {dt:g} passed its stability limit, which had fallen to {limit:.3g} as "
@@ -97,39 +99,56 @@ def likely_cause(
 
 def final_cautions(
     problem: Problem, options: SimulationOptions, now: float, final: NDArray[Any]
-) -> list[Caution]:
+) -> Iterator[Caution]:
     """Doubts about how the equations were read, and about the state in which the run ended."""
-    cautions = []
     if names := problem.landscape.uneven_diffusion_parameters:
         message = (
             f"Diffusion varies in space through {', '.join(names)}. It is read in conservative "
             "form, div(D grad u), which keeps the population's total and evens out the density. "
             "That holds even where the equation is written as D*lap(u)."
         )
-        cautions.append(Caution(code="conservative-form", message=message))
+        yield Caution(code="conservative-form", message=message)
     if options.solver.method == "spectral" and problem.invaders:
         message = (
             f"{', '.join(problem.invaders)} started absent from a part of the habitat. The "
             "spectral method spreads tiny errors everywhere, from which an invader can grow too "
             "early. Use the method 'stencil' or 'auto'."
         )
-        cautions.append(Caution(code="spectral-invasion", message=message))
+        yield Caution(code="spectral-invasion", message=message)
     dt, episode = options.solver.dt, problem.forcing.shortest_episode
     if dt is not None and dt > episode / _STEPS_PER_EPISODE:
         message = (
             f"A parameter rises and falls within a time of {episode:.3g}, which steps of {dt:g} "
             "cannot follow. Use a shorter solver.dt, or leave it out."
         )
-        cautions.append(Caution(code="unresolved-forcing", message=message))
+        yield Caution(code="unresolved-forcing", message=message)
     if dt is None and problem.model.has_constant_diffusion:
-        return cautions
-    local = LocalMatrices.of(problem, final, now)
-    if not well_posed(local.finite_diffusions).all():
-        cautions.append(Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}"))
-    elif dt is not None and dt > (limit := local.euler_limit()) * (1 + 1e-9):
+        return
+    local = linearise_field(problem, final, now)
+    if not local.well_posed.all():
+        yield Caution(code="ill-posed", message=f"By the end, {_ILL_POSED}")
+    elif dt is not None and dt > (limit := euler_limit(local, problem.lattice)) * (1 + 1e-9):
         message = (
             f"By the end, the stability limit of Euler's method had fallen to {limit:.3g}, below "
             f"the step {dt:g}. The finest detail may be an artefact: use a shorter solver.dt."
         )
-        cautions.append(Caution(code="unstable-step", message=message))
-    return cautions
+        yield Caution(code="unstable-step", message=message)
+
+
+def trough_cautions(problem: Problem, history: History) -> Iterator[Caution]:
+    """Names a species that came back from next to nothing, everywhere or in some place."""
+    for name, scale in zip(problem.model.species, problem.scales, strict=True):
+        least, most = np.array(history.min[name]), np.array(history.max[name])
+        crashed = np.minimum.accumulate(least) < DEEP_SHARE * scale
+        recovered = (crashed & (least > _RECOVERED_SHARE * scale)).any()
+        # An invader's absence is given, and no crash.
+        local = recovered and least[0] > DEEP_SHARE * scale
+        if local or (most[0] > DEEP_SHARE * scale and rebounds(most, scale)):
+            message = (
+                f"The density {name} fell below a billionth of its usual size and grew again. A "
+                "real population would have died out, and the tolerance does not cover densities "
+                "so low, so the time of the recovery is uncertain. Compare with a smaller "
+                "solver.tolerance, or add immigration or an Allee effect."
+            )
+            yield Caution(code="deep-trough", message=message)
+            return

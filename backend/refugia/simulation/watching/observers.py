@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.schema import Array, Caution
-from refugia.simulation.problem.integrator import Checkpoint
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.stepping import Checkpoint
 from refugia.simulation.watching.report import History
 
 _PROBES = 64
@@ -50,8 +50,8 @@ class Summaries(Recorder):
         self.add(now, np.array([values.mean(axis=1), values.min(axis=1), values.max(axis=1)]))
 
     def history(self) -> History:
-        species, table = self._problem.model.species, np.array(self.rows).transpose(1, 2, 0)
-        mean, least, most = (dict(zip(species, rows.tolist(), strict=True)) for rows in table)
+        table = np.array(self.rows).transpose(1, 2, 0)
+        mean, least, most = map(self._problem.model.by_species, table)
         return History(times=self.times, mean=mean, min=least, max=most)
 
 
@@ -66,7 +66,7 @@ class Probes(Recorder):
         self.add(now, fields[0][self._cells])
 
 
-class Lookback(Recorder):
+class EarlierState(Recorder):
     """One whole state from about a tenth of the run before its end, to show what still changes."""
 
     def __init__(self, t_end: float) -> None:
