@@ -7,7 +7,6 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from starlette.routing import Mount
 
-from refugia.exports.figure import PICTURE_TYPES
 from refugia.exports.formats import all_formats
 from refugia.store.users import add_user, edit_user
 from tests.web.sites import ADDRESS, LOGISTIC, STUDY, Site, id_of, ok, submit, upload
@@ -45,8 +44,7 @@ RULES = {
         "GET /openapi.json",
         *(f"GET {V1}/{name}" for name in ("limits", "jobs", "members", "collections")),
         *(f"POST {V1}/{name}" for name in ("analysis", "analysis/dispersions", "jobs")),
-        *(f"POST {V1}/analysis/figure.{suffix}" for suffix in PICTURE_TYPES),
-        *(f"POST {V1}/analysis/dispersions/figure.{suffix}" for suffix in PICTURE_TYPES),
+        *(f"POST {V1}/analysis/{name}figure.{{suffix}}" for name in ("", "dispersions/")),
         *(f"POST {V1}/files/{name}" for name in ("field", "mask", "table")),
         *(f"POST {V1}/models{end}" for end in ("", "/parse", "/build", "/upload")),
         *(f"GET {V1}/models{end}" for end in ("", "/{model_id}", "/{model_id}/model.toml")),
@@ -122,6 +120,7 @@ def _owned_things(site, owner, admin, private):
     return SimpleNamespace(
         job_id=id_of(job),
         index=0,
+        suffix="pdf",
         link=share["token"],
         share_id=share["id"],
         comment_id=ok(owner.post(f"{job}/comments", json={"text": "Mine"}))["id"],

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from refugia.errors import InputError
+from refugia.kinds.registry import job_kind
 from refugia.library import RefugiaWarning, Result
 from refugia.library.saving import format_for, is_folder
 from refugia.schema import Progress, no_progress
@@ -28,6 +29,7 @@ Out = Annotated[
         help="A file, in the format of its name or ending, or a folder for all. Repeatable.",
     ),
 ]
+View = Annotated[str | None, typer.Option(help="One picture, in place of the whole figure.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 3 if the result has warnings.")]
 
 
@@ -76,6 +78,8 @@ def report(
     options: Mapping[str, Any] | None = None,
 ) -> None:
     """Compute, print and save."""
+    if view := (options or {}).get("view"):
+        job_kind(kind).view(view)
     for path in out or ():
         _check_destination(path, kind)
     with _progress_bar(kind.capitalize()) as progress, warnings.catch_warnings():

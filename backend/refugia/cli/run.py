@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from refugia import library
-from refugia.cli.reporting import Json, Out, Strict, report, show
+from refugia.cli.reporting import Json, Out, Strict, View, report, show
 from refugia.kinds.registry import job_kind
 from refugia.kinds.study.catalog import builtin_studies
 from refugia.library.display import aligned
@@ -22,6 +22,7 @@ def run(
         str | None,
         typer.Option(metavar="URL", help="Run it there, with the token in REFUGIA_TOKEN."),
     ] = None,
+    view: View = None,
     as_json: Json = False,
     out: Out = None,
     strict: Strict = False,
@@ -30,7 +31,8 @@ def run(
     request = request_from(file)
     runner = library.run if server is None else library.Client(server).run
     kind = job_kind(request.get("kind")).name
-    report(kind, lambda progress: runner(request, progress=progress), as_json, out, strict)
+    options = {"view": view}
+    report(kind, lambda it: runner(request, progress=it), as_json, out, strict, options)
 
 
 @study_app.command("list")

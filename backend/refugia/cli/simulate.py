@@ -9,7 +9,7 @@ import typer
 
 from refugia import library
 from refugia.cli.arguments import ModelName, Settings, given, parameters_from
-from refugia.cli.reporting import Json, Out, Strict, report
+from refugia.cli.reporting import Json, Out, Strict, View, report
 from refugia.errors import InputError
 from refugia.files import ArrayReading, read_field, read_mask
 from refugia.kinds.options import Colormap
@@ -64,6 +64,7 @@ def simulate(
     tolerance: Annotated[float | None, typer.Option(help="The error aimed at.")] = None,
     dt: Annotated[float | None, typer.Option(help="The time step of euler.")] = None,
     colormap: Annotated[Colormap, typer.Option(help="The colours of figures.")] = "viridis",
+    view: View = None,
     as_json: Json = False,
     out: Out = None,
     strict: Strict = False,
@@ -91,5 +92,5 @@ def simulate(
         as_json,
         out,
         strict,
-        {"colormap": colormap},
+        {"colormap": colormap, "view": view},
     )

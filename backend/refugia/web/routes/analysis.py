@@ -1,9 +1,9 @@
 """The analyses that are bounded, and so are answered at once."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from fastapi import Query
+from fastapi import Depends, Query
 from pydantic import ConfigDict, Field, NonNegativeInt
 from starlette.responses import Response
 
@@ -66,11 +66,11 @@ class _Drawn(Schema):
 
 
 class DrawnAnalysis(_Drawn, PointAnalysis):
-    __doc__ = PointAnalysis.__doc__
+    """A point analysis."""
 
 
 class DrawnFamily(_Drawn, DispersionFamily):
-    __doc__ = DispersionFamily.__doc__
+    """Dispersion curves for several values of one parameter."""
 
 
 def _point(request: AnalysisRequest, sources: CallerSources) -> PointAnalysis:
@@ -88,51 +88,38 @@ def _family(request: DispersionsRequest, sources: CallerSources) -> DispersionFa
     return compare_dispersions(model, request.parameters, vary=request.vary, values=request.values)
 
 
+_Point = Annotated[PointAnalysis, Depends(_point)]
+_Family = Annotated[DispersionFamily, Depends(_family)]
+_Options = Annotated[ExportOptions, Query()]
+_Suffix = Literal["png", "svg", "pdf"]
+
+
 @router.post("/analysis")
-def analyze_point(
-    request: AnalysisRequest, sources: CallerSources, asked: Annotated[FigureChoice, Query()]
-) -> DrawnAnalysis:
+def analyze_point(found: _Point, asked: Annotated[FigureChoice, Query()]) -> DrawnAnalysis:
     """Every non-negative equilibrium, its regime, and the dispersion curve of the selected one."""
-    found = _point(request, sources)
     figure = as_json(dispersion(found.model_dump())) if asked.figure else None
     return DrawnAnalysis.model_construct(**dict(found), figure=figure)
 
 
 @router.post("/analysis/dispersions")
-def analyze_dispersions(
-    request: DispersionsRequest, sources: CallerSources, asked: Annotated[FigureChoice, Query()]
-) -> DrawnFamily:
+def analyze_dispersions(found: _Family, asked: Annotated[FigureChoice, Query()]) -> DrawnFamily:
     """Dispersion curves on shared wavenumbers."""
-    found = _family(request, sources)
     figure = as_json(dispersion_family(found.model_dump())) if asked.figure else None
     return DrawnFamily.model_construct(**dict(found), figure=figure)
 
 
-def _add_pictures(suffix: str, media_type: str) -> None:
-    def download(figure: Figure, options: ExportOptions) -> Response:
-        write = partial(write_figure, figure, suffix, options)
-        return spooled_download(write, "dispersion", f".{suffix}", media_type)
-
-    @router.post(f"/analysis/figure.{suffix}", name=f"draw_point_{suffix}", **binary(media_type))
-    def draw_point(
-        request: AnalysisRequest, sources: CallerSources, options: Annotated[ExportOptions, Query()]
-    ) -> Response:
-        """The dispersion curve of a point analysis, for print."""
-        return download(dispersion(_point(request, sources).model_dump()), options)
-
-    @router.post(
-        f"/analysis/dispersions/figure.{suffix}",
-        name=f"draw_dispersions_{suffix}",
-        **binary(media_type),
-    )
-    def draw_dispersions(
-        request: DispersionsRequest,
-        sources: CallerSources,
-        options: Annotated[ExportOptions, Query()],
-    ) -> Response:
-        """The dispersion curves of several values, for print."""
-        return download(dispersion_family(_family(request, sources).model_dump()), options)
+def _download(figure: Figure, suffix: str, options: ExportOptions) -> Response:
+    write = partial(write_figure, figure, suffix, options)
+    return spooled_download(write, "dispersion", f".{suffix}", PICTURE_TYPES[suffix])
 
 
-for _suffix, _media_type in PICTURE_TYPES.items():
-    _add_pictures(_suffix, _media_type)
+@router.post("/analysis/figure.{suffix}", **binary("*/*"))
+def draw_point(found: _Point, suffix: _Suffix, options: _Options) -> Response:
+    """The dispersion curve of a point analysis, for print."""
+    return _download(dispersion(found.model_dump()), suffix, options)
+
+
+@router.post("/analysis/dispersions/figure.{suffix}", **binary("*/*"))
+def draw_dispersions(found: _Family, suffix: _Suffix, options: _Options) -> Response:
+    """The dispersion curves of several values, for print."""
+    return _download(dispersion_family(found.model_dump()), suffix, options)

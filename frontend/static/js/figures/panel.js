@@ -15,7 +15,7 @@ const NEAR_PIXELS = 40;
 
 const fileRow = (control) =>
   h(
-    "p.figure-files",
+    "p.figure-files.cluster",
     h("span.muted", "Save as"),
     FILES.map((it) => control(it.toUpperCase(), `figure.${it}`)),
   );
@@ -38,7 +38,7 @@ export function panelView({ size = "", fixed = false, onPick, files } = {}) {
   const plotElement = h("div.plot", { class: size });
   const [title, message] = [h("p.figure-title"), h("p.empty.muted", { hidden: true })];
   const key = legend(render);
-  const foot = h("div.figure-foot", key.element, files);
+  const foot = h("div.figure-foot.cluster", key.element, files);
   let panel;
   let traced = [];
   let listening = false;
@@ -89,12 +89,12 @@ export function panelView({ size = "", fixed = false, onPick, files } = {}) {
   return { element: h("div.figure", title, plotElement, message, foot), plotElement, draw };
 }
 
-export const loadFigure = (jobId, query, signal) =>
-  whenOnline(() => api.get(`${jobPath(jobId)}/figure.json`, { query, signal }));
+export const loadFigure = (jobId, query) =>
+  whenOnline(() => api.get(`${jobPath(jobId)}/figure.json`, { query }));
 
 /** A job's panel. `show(query, moreMarks)` draws the first panel that those options choose. */
 export function jobPanel(jobId, options) {
-  const [files, failure] = [h("div"), h("div")];
+  const [files, failure] = [h("div.figure-files"), h("div")];
   const view = panelView({ ...options, files });
   const loaded = new Map();
   let latest;

@@ -14,7 +14,7 @@ export class ApiError extends Error {
 }
 
 export const isAbort = (error) => error?.name === "AbortError";
-export const isOffline = (error) => error instanceof ApiError && error.status === 0;
+const isOffline = (error) => error instanceof ApiError && error.status === 0;
 
 const connectionListeners = new Set();
 let online = true;

@@ -42,7 +42,7 @@ export function setFieldError(element, message) {
   else input?.removeAttribute("aria-invalid");
 }
 
-export function clearErrors(root) {
+function clearErrors(root) {
   for (const element of root.querySelectorAll("[data-field]")) setFieldError(element, "");
   for (const summary of root.querySelectorAll(".form-errors")) fill(summary).hidden = true;
 }

@@ -1,5 +1,7 @@
 /** Writes the names of species and parameters as a paper would: alpha as α, d1 as d₁. */
 
+import { PATTERN_KINDS, STYLES } from "../registry.js";
+
 const LETTERS =
   "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho " +
   "sigma tau upsilon phi chi psi omega";
@@ -18,14 +20,7 @@ export function prettyName(name) {
   return (GREEK.get(stem) ?? stem) + digits.replace(/\d/g, (digit) => "₀₁₂₃₄₅₆₇₈₉"[digit]);
 }
 
-export const PATTERN_NAMES = {
-  uniform: "Uniform",
-  spots: "Spots",
-  "spots-stripes": "Spots and stripes",
-  stripes: "Stripes",
-  labyrinth: "Labyrinth",
-  "holes-stripes": "Holes and stripes",
-  holes: "Holes",
-  oscillating: "Uniform oscillation",
-  waves: "Waves",
-};
+/** A class of pattern has the name of its marker in a figure. */
+export const PATTERN_NAMES = Object.fromEntries(
+  PATTERN_KINDS.map((kind) => [kind, STYLES.markers[kind].label]),
+);
