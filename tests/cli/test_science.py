@@ -66,6 +66,8 @@ def test_simulate_fills_a_folder_and_starts_from_its_own_file(refugia):
     assert {path.name for path in Path("all").iterdir()} == set(example("plane").files)
     np.testing.assert_array_equal(np.load("all/fields.npz")["fields"], example("plane").fields)
     refugia(f"{SMALL} --initial all/fields.mat --mask 'x + y > 8' -o next.npz")
+    refugia("run all/request.json --view history -o history.svg")
+    assert "Mean and range" in Path("history.svg").read_text()
     onward = np.load("next.npz")
     np.testing.assert_array_equal(onward["fields"][0], example("plane").fields[-1] * onward["mask"])
 
@@ -114,6 +116,7 @@ def test_a_run_that_blows_up_exits_with_1(refugia):
         (f"thresholds {MODEL}", "--vary"),
         (f"simulate {MODEL} --t-end 1e9 --out run.docx", "fields.npz"),
         (f"simulate {MODEL} --t-end 1e9 --out note.txt/run.npz", "not a writable folder"),
+        (f"simulate {MODEL} --t-end 1e9 --view spectra", "Did you mean 'spectrum'"),
         (f"simulate {MODEL} --mask lake.png", "cannot be read"),
         ("run note.txt", "not JSON"),
     ],

@@ -37,11 +37,8 @@ def test_the_first_visit_shows_a_model_its_analysis_its_map_and_its_pattern(page
     wait_for_map(page)
     expect(page.locator("#preview strong")).to_contain_text(re.compile("spots|stripes", re.I))
     assert_accessible(page)
-    for card, words in (
-        ("map", "Turing curve"),
-        ("preview", "<image"),
-        ("dispersion", "Stationary"),
-    ):
+    contents = {"map": "Turing curve", "preview": "<image", "dispersion": "Stationary"}
+    for card, words in contents.items():
         with page.expect_download() as saved:
             page.locator(f"#{card}").get_by_role("button", name="SVG").click()
         assert words in saved.value.path().read_text()
