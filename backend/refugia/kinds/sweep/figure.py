@@ -1,7 +1,8 @@
 """What formed at a sweep's points, beside the linear analysis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import add
 
 import numpy as np
 
@@ -55,6 +56,11 @@ def _values(points: Sequence[Data], name: str) -> Array:
     return np.array([point["parameters"][name] for point in points])
 
 
+def _own_axis(result: Data, name: str) -> Axis:
+    log = any(result[f"{axis}_log"] and result[f"{axis}_name"] == name for axis in "xy")
+    return Axis(Symbol(name), log=log)
+
+
 def _plane(result: Data, points: Sequence[Data], marks: Sequence[Mark]) -> Panel:
     """The marks over the Turing-space map, if the sweep has one."""
     across, up = varying(result)
@@ -62,7 +68,7 @@ def _plane(result: Data, points: Sequence[Data], marks: Sequence[Mark]) -> Panel
         x, y = axis_of(behind, "x"), axis_of(behind, "y")
         marks = [regimes(behind, faint=True), *boundaries(behind), *marks]
     else:
-        x, y = Axis(Symbol(across), log=result["x_log"]), Axis(Symbol(up), log=result["y_log"])
+        x, y = _own_axis(result, across), _own_axis(result, up)
     title = f"Seed {points[0]['seed']}" if len(points) < len(result["points"]) else ""
     return Panel(x, [Row(y, marks)], f"Map over {across} and {up}, with what formed", title)
 
@@ -86,18 +92,15 @@ def _line(result: Data, species: Sequence[str], varied: str | None) -> Panel:
     ]
     rows = []
     for name in chosen_species(species, known):
-        ends = [(point["minima"][name], point["maxima"][name], None) for point in points]
-        bars = Line(
-            np.repeat(x, 3), [it for end in ends for it in end], "range", series=known.index(name)
-        )
+        ends = [(point["minima"][name], point["maxima"][name], np.nan) for point in points]
+        bars = Line(np.repeat(x, 3), np.ravel(ends), "range", series=known.index(name))
         means = np.array([point["means"][name] for point in points])
         rows.append(Row(Axis(Symbol(name)), [bars, *_class_points(points, x, means), *rules]))
     across = Axis("Run", ticks=[(run, f"{run:g}") for run in x[:: len(x) // 10 + 1].tolist()])
     if varied:
-        across = Axis(Symbol(varied), log=result["x_log"] and varied == result["x_name"])
-    return Panel(
-        across, rows, f"Final densities along {varied or 'the runs'}", "Final mean and range"
-    )
+        across = _own_axis(result, varied)
+    description = f"Final densities along {varied or 'the runs'}"
+    return Panel(across, rows, description, title="Final mean and range")
 
 
 def outcomes(job: FinishedJob, options: ExportOptions) -> Figure:
@@ -117,16 +120,19 @@ class _Side:
     def __init__(self, axis: Axis, values: Array) -> None:
         assert axis.range is not None
         self._log = axis.log
-        places, (low, high) = (
-            np.log10(it) if axis.log else it for it in (np.unique(values), axis.range)
-        )
-        gap = float(np.diff(places).min())
-        self.size = max(_PICTURE_SHARE * gap, _SMALLEST_SHARE * float(high - low))
+        units = np.log10 if axis.log else np.asarray
+        gap, span = np.diff(units(np.unique(values))).min(), np.ptp(units(axis.range))
+        self.size = float(max(_PICTURE_SHARE * gap, _SMALLEST_SHARE * span))
         ends = (*axis.range, *self.moved(values, -1).tolist(), *self.moved(values, 1).tolist())
         self.axis = replace(axis, range=(min(ends), max(ends)))
 
     def moved(self, values: Array, sizes: float) -> Array:
         return values * 10 ** (sizes * self.size) if self._log else values + sizes * self.size
+
+
+def _captions(x: Array, y: Array, texts: Iterable[str]) -> list[Text]:
+    placed = zip(x.tolist(), y.tolist(), texts, strict=True)
+    return [Text(across, up, text, "caption") for across, up, text in placed if text]
 
 
 def atlas(job: FinishedJob, options: ExportOptions) -> Figure:
@@ -148,17 +154,13 @@ def atlas(job: FinishedJob, options: ExportOptions) -> Figure:
     marks: list[Mark] = [
         Thumbnails(x[shown], y[shown], (across.size, up.size), job_ids, hints, png)
     ]
-    below, named = up.moved(y, -0.5), len(set(x)) <= _MOST_NAMED_ACROSS
-    for point, at, under in zip(points, x.tolist(), below.tolist(), strict=True):
-        words = [_outcome(point).replace(" and ", " and\n")] * named + ["⚠"] * bool(
-            point["warnings"]
-        )
-        marks += [Text(at, under, " ".join(words), "caption")] if words else []
-    # Where names would not fit, markers stand for them.
-    marked = [index for index in range(len(points)) if not named or index not in shown]
-    marks += _class_points(
-        [points[it] for it in marked], x[marked], (y if named else below)[marked]
-    )
+    below = up.moved(y, -0.5)
+    doubts = [" ⚠" if point["warnings"] else "" for point in points]
+    if len(set(x)) <= _MOST_NAMED_ACROSS:
+        names = [_outcome(point).replace(" and ", " and\n") for point in points]
+        marks += _captions(x, below, map(add, names, doubts))
+    else:  # Names would not fit, so markers stand for them.
+        marks += [*_class_points(points, x, below), *_captions(across.moved(x, 0.5), below, doubts)]
     panel = _plane(result, points, marks)
     row = replace(panel.rows[0], y=up.axis)
     return Figure([replace(panel, x=across.axis, rows=[row])], aspect=0.9)
