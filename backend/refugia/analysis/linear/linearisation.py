@@ -134,7 +134,7 @@ class Linearisation:
     def leading(self, k: Array) -> tuple[Array, Array]:
         """The growth rate and angular frequency of the leading root at each wavenumber."""
         if len(self.jacobian) == 2:
-            return self._closed_forms.leading(k * k)
+            return two_species.Invariants.of(self.jacobian, self.diffusion).leading(k * k)
         return leading(eigenvalues(self._operator(k)))
 
     @cached_property
@@ -218,7 +218,7 @@ class Linearisation:
         """The left-hand sides of the four classical conditions, or None where they do not apply."""
         if len(self.jacobian) != 2:
             return None
-        pair = self._closed_forms
+        pair = two_species.Invariants.of(self.jacobian, self.diffusion)
         values = pair.trace, pair.determinant, pair.coupling, pair.discriminant()
         return [value.item() for value in values]
 
