@@ -9,7 +9,7 @@ from refugia.analysis import Regime
 from refugia.analysis.bifurcation.results import ThresholdKind
 from refugia.analysis.maps.results import CurveKind, MapRegime
 from refugia.figures.styles import AREAS, LINES, MARKERS, STYLES
-from refugia.patterns import PatternKind
+from refugia.patterns.classify import PatternKind
 
 
 def test_all_that_a_result_can_say_has_a_style():

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from refugia.patterns import Motion, describe_pattern
+from refugia.patterns.classify import describe_pattern
+from refugia.patterns.motion import Motion
 
 TIMES = np.linspace(0, 100, 401)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from refugia.patterns import find_artefacts
+from refugia.patterns.artefacts import find_artefacts
 from tests.patterns.fields import centres, describe, hexagons, stripes
 
 X, Y = centres(96, 96, 1.0)

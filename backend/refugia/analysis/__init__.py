@@ -2,7 +2,6 @@
 
 from refugia.analysis.bifurcation.results import BifurcationDiagram
 from refugia.analysis.bifurcation.thresholds import find_thresholds
-from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.family import compare_dispersions
 from refugia.analysis.linear import Regime
 from refugia.analysis.maps.regime_map import compute_map
@@ -26,6 +25,5 @@ __all__ = [
     "compare_dispersions",
     "compute_map",
     "compute_trajectories",
-    "find_equilibria",
     "find_thresholds",
 ]

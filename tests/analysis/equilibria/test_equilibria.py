@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from refugia.analysis import analyze, find_equilibria
+from refugia.analysis import analyze
+from refugia.analysis.equilibria import find_equilibria
 from refugia.analysis.equilibria.search import search
 from refugia.analysis.kinetics import kinetics_of
 from refugia.errors import InputError

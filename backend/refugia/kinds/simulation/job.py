@@ -11,7 +11,9 @@ from refugia.kinds.contract import Outcome, RunContext
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
 from refugia.models import Model
-from refugia.patterns import Motion, Pattern, describe_pattern, find_artefacts
+from refugia.patterns.artefacts import find_artefacts
+from refugia.patterns.classify import Pattern, describe_pattern
+from refugia.patterns.motion import Motion
 from refugia.schema import Caution, Schema
 from refugia.simulation.planning import cost
 from refugia.simulation.planning.refinement import refined_options

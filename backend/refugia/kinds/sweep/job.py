@@ -16,7 +16,7 @@ from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import Sources, model_of, pinned
 from refugia.kinds.sweep.plan import PlannedPoint, SweepRequest, planned_points, with_checked_points
 from refugia.models import Parameter
-from refugia.patterns import PatternKind
+from refugia.patterns.classify import PatternKind
 from refugia.schema import Caution, Schema
 from refugia.simulation.problem.landscape import complete_parameters
 from refugia.simulation.problem.options import InitialFormulas, PerturbedEquilibrium

@@ -11,7 +11,7 @@ from refugia.errors import InputError, unknown_name
 from refugia.kinds.contract import Status
 from refugia.kinds.registry import job_kinds
 from refugia.models import canonical_name
-from refugia.patterns import PATTERN_KINDS
+from refugia.patterns.classify import PATTERN_KINDS
 from refugia.schema import Schema
 from refugia.store.collections import jobs_in
 from refugia.store.gallery import JobQuery, ParameterRange, Sort, search_jobs
