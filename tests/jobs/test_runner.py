@@ -14,7 +14,7 @@ from refugia.errors import ComputationError
 from refugia.jobs import attempt as attempt_module
 from refugia.jobs import runner as runner_module
 from refugia.jobs.attempt import Attempt
-from refugia.jobs.children import ChildOutcomes
+from refugia.jobs.children import child_outcomes
 from refugia.jobs.local import run_locally
 from refugia.jobs.runner import Runner
 from refugia.jobs.service import JobService
@@ -222,7 +222,7 @@ def test_a_parent_holds_only_a_few_of_its_children_at_a_time(database):
     parent = add_sweep(database, 20)
     for _ in range(20):
         finish(claim(database))
-    outcomes = ChildOutcomes(database, parent.id)
+    outcomes = child_outcomes(database, parent.id)
     assert list(outcomes) == [f"p{n}" for n in range(20)] and outcomes.get("map") is None
     assert all(outcome.result == {"answer": 42} for outcome in outcomes.values())
     held = [weakref.ref(outcome) for outcome in outcomes.values()]

@@ -12,7 +12,7 @@ import psutil
 from numpy.typing import NDArray
 
 from refugia.errors import LimitError
-from refugia.jobs.children import ChildOutcomes
+from refugia.jobs.children import child_outcomes
 from refugia.jobs.failures import patiently
 from refugia.kinds.contract import ChildOutcome
 from refugia.settings import Settings, usable_cores
@@ -86,7 +86,7 @@ class Attempt:
         return arrays
 
     def children(self) -> Mapping[str, ChildOutcome]:
-        return ChildOutcomes(self.lease.database, self.lease.job.id)
+        return child_outcomes(self.lease.database, self.lease.job.id)
 
     def flush(self) -> None:
         """Return once every frame so far is stored."""

@@ -1,15 +1,16 @@
 """Queues the children of a sweep or a study, and collects what they found."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 
 from refugia.jobs.failures import patiently
 from refugia.jobs.intake import new_child
 from refugia.kinds.contract import Child, ChildOutcome
 from refugia.kinds.request import Sources
+from refugia.lazy import LazyMapping
 from refugia.store.database import Database
-from refugia.store.jobs import Job, children_of
+from refugia.store.jobs import children_of
 from refugia.store.leases import Lease
 from refugia.store.outputs import request_of, result_of, thumbnail_of
 from refugia.store.submissions import NewJob
@@ -39,40 +40,25 @@ def queue_children(
     return not missing and all(job.ended for job in known)
 
 
-def _outcome(database: Database, key: str, job: Job) -> ChildOutcome:
-    return ChildOutcome(
-        key,
-        job.status,
-        request_of(database, job.id) or {},
-        result_of(database, job.id),
-        job.error,
-        job.id,
-        thumbnail_of(database, job.id),
-    )
-
-
-class ChildOutcomes(Mapping[str, ChildOutcome]):
+def child_outcomes(database: Database, parent_id: str) -> Mapping[str, ChildOutcome]:
     """The ended children by key, in the order they were asked for.
 
     Each is read when it is looked at, because a thousand at once need not fit in memory.
     """
+    children = patiently(lambda: children_of(database, parent_id))
+    ended = {job.child_key: job for job in children if job.child_key and job.ended}
 
-    def __init__(self, database: Database, parent_id: str) -> None:
-        children = patiently(lambda: children_of(database, parent_id))
-        ended = {job.child_key: job for job in children if job.child_key and job.ended}
-        self._keys = list(ended)
+    @lru_cache(_KEPT_OUTCOMES)
+    def read(key: str) -> ChildOutcome:
+        job = ended[key]
+        return ChildOutcome(
+            key,
+            job.status,
+            request_of(database, job.id) or {},
+            result_of(database, job.id),
+            job.error,
+            job.id,
+            thumbnail_of(database, job.id),
+        )
 
-        @lru_cache(_KEPT_OUTCOMES)
-        def read(key: str) -> ChildOutcome:
-            return patiently(partial(_outcome, database, key, ended[key]))
-
-        self._read = read
-
-    def __getitem__(self, key: str) -> ChildOutcome:
-        return self._read(key)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
+    return LazyMapping(ended.keys, lambda key: patiently(partial(read, key)))

@@ -5,8 +5,8 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
 from typing import Any
 from urllib.parse import quote
 
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from refugia.errors import ComputationError, InputError, RefugiaError
 from refugia.kinds.finished import FinishedJob
 from refugia.kinds.registry import job_kinds
+from refugia.lazy import LazyMapping
 from refugia.library.models import Model, file_of, is_id, load_model
 from refugia.library.requests import RequestSource, request_from
 from refugia.library.result import Result, announced
@@ -167,8 +168,16 @@ class Client:
         result = self._get(job["id"], "/result").json()
         kind = job_kinds().get(job["kind"])
         times = result["times"] if kind and kind.has_frames else []
-        frames, children = _Frames(self, job["id"], len(times)), _Children(self, job["id"])
+        frames, children = _Frames(self, job["id"], len(times)), self._children(job["id"])
         return FinishedJob(job["request"], result, times=times, frames=frames, children=children)
+
+    def _children(self, parent_id: str) -> Mapping[str, FinishedJob]:
+        @cache
+        def ids() -> dict[str, str]:
+            listed = self._get(parent_id, "/children").json()["items"]
+            return {child["child_key"]: child["id"] for child in listed}
+
+        return LazyMapping(ids, cache(lambda key: self._finished(self._get(ids()[key]).json())))
 
 
 class _Frames(Sequence[NDArray[Any]]):
@@ -194,25 +203,3 @@ class _Frames(Sequence[NDArray[Any]]):
 
     def __getitem__(self, index: Any) -> Any:
         return self._last[0] if index in (-1, self._count - 1) else self._all[index]
-
-
-class _Children(Mapping[str, FinishedJob]):
-    def __init__(self, client: Client, parent_id: str) -> None:
-        self._client, self._parent_id = client, parent_id
-        self._fetched: dict[str, FinishedJob] = {}
-
-    @cached_property
-    def _ids(self) -> dict[str, str]:
-        listed = self._client._get(self._parent_id, "/children").json()["items"]
-        return {child["child_key"]: child["id"] for child in listed}
-
-    def __getitem__(self, key: str) -> FinishedJob:
-        if key not in self._fetched:
-            self._fetched[key] = self._client._finished(self._client._get(self._ids[key]).json())
-        return self._fetched[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._ids)
-
-    def __len__(self) -> int:
-        return len(self._ids)
