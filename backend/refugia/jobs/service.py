@@ -2,39 +2,28 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from refugia.jobs.broker import EXPRESS_QUEUE, GENERAL_QUEUE, Waker, broker_is_up
 from refugia.jobs.intake import new_job
 from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import Sources
+from refugia.schema import Schema
 from refugia.settings import Settings
 from refugia.store.database import Database, DatabaseUnavailable
 from refugia.store.jobs import Job, JobDetails
 from refugia.store.submissions import Idempotency, Priority, add_job, earlier_job
-from refugia.store.workers import MemberQueue, Worker, job_counts, live_workers, member_queues
+from refugia.store.workers import live_workers
+from refugia.version import VERSION
 
 
-@dataclass(frozen=True)
-class Health:
-    """Whether each part answers. `workers` counts those that take any job."""
+class Health(Schema):
+    """Whether each part of the service answers."""
 
     database: bool
     broker: bool
     workers: int
-
-
-@dataclass(frozen=True)
-class ServiceStatus:
-    """What an admin is shown. PostgreSQL does not tell its free space."""
-
-    workers: list[Worker]
-    queues: list[MemberQueue]
-    jobs: int
-    binned_jobs: int
-    database_bytes: int
-    free_bytes: int | None
+    version: str
 
 
 class JobService:
@@ -72,21 +61,14 @@ class JobService:
         return job
 
     def health(self) -> Health:
-        """It answers within a few seconds and raises nothing, whatever is down."""
+        """It answers within a few seconds and raises nothing, whatever is down.
+
+        `workers` counts those that take any job.
+        """
         url = self._settings.broker_url
         broker = url is not None and broker_is_up(url)
         try:
             workers = sum(not worker.express for worker in live_workers(self._database))
         except DatabaseUnavailable:
-            return Health(False, broker, 0)
-        return Health(True, broker, workers)
-
-    def status(self) -> ServiceStatus:
-        database = self._database
-        return ServiceStatus(
-            live_workers(database),
-            member_queues(database),
-            *job_counts(database),
-            database.used_bytes(),
-            database.free_bytes(),
-        )
+            return Health(database=False, broker=broker, workers=0, version=VERSION)
+        return Health(database=True, broker=broker, workers=workers, version=VERSION)

@@ -20,14 +20,14 @@ from sqlalchemy import (
     select,
     update,
 )
-from zstandard import ZstdError
+from zstandard import ZstdError, decompress
 
 from refugia.errors import InputError
 from refugia.store import tables
 from refugia.store.database import Database
 from refugia.store.endings import NO_LEASE
 from refugia.store.migrations import all_tables, known_revisions, migrate, revision_of
-from refugia.store.packing import decompress, unpack_field
+from refugia.store.packing import unpack_field
 from refugia.store.tables import job_parameters, jobs
 
 RestoreMode = Literal["into-empty", "add", "replace"]

@@ -25,17 +25,13 @@ def jobs_in(collection_id: str) -> JobSet:
 
 
 def all_collections(database: Database) -> list[Collection]:
-    with database.read() as connection:
-        found = [Collection(*row) for row in connection.execute(select(collections))]
+    found = [Collection(*row) for row in database.rows(select(collections))]
     return sorted(found, key=lambda collection: (collection.name.casefold(), collection.created_at))
 
 
 def get_collection(database: Database, collection_id: str) -> Collection | None:
-    with database.read() as connection:
-        row = connection.execute(
-            select(collections).where(collections.c.id == collection_id)
-        ).first()
-        return None if row is None else Collection(*row)
+    found = database.rows(select(collections).where(collections.c.id == collection_id))
+    return Collection(*found[0]) if found else None
 
 
 def collection_sizes(database: Database, visible_to: str | None) -> dict[str, int]:
@@ -48,14 +44,12 @@ def collection_sizes(database: Database, visible_to: str | None) -> dict[str, in
     )
     if visible_to is not None:
         query = query.where(or_(~jobs.c.private, jobs.c.owner_id == visible_to))
-    with database.read() as connection:
-        return {row[0]: row[1] for row in connection.execute(query)}
+    return {row[0]: row[1] for row in database.rows(query)}
 
 
 def collections_holding(database: Database, job_id: str) -> set[str]:
     query = select(collection_jobs.c.collection_id).where(collection_jobs.c.job_id == job_id)
-    with database.read() as connection:
-        return set(connection.scalars(query))
+    return {row.collection_id for row in database.rows(query)}
 
 
 def add_collection(database: Database, collection: Collection) -> Collection:
@@ -68,15 +62,12 @@ def add_collection(database: Database, collection: Collection) -> Collection:
 
 
 def rename_collection(database: Database, collection_id: str, name: str) -> None:
-    chosen = update(collections).where(collections.c.id == collection_id)
-    with database.write() as connection:
-        connection.execute(chosen.values(name=name))
+    database.change(update(collections).where(collections.c.id == collection_id).values(name=name))
 
 
 def delete_collection(database: Database, collection_id: str) -> None:
     """Delete the collection. Its jobs stay."""
-    with database.write() as connection:
-        connection.execute(delete(collections).where(collections.c.id == collection_id))
+    database.change(delete(collections).where(collections.c.id == collection_id))
 
 
 def collect(database: Database, collection_id: str, job_id: str) -> bool:
@@ -91,6 +82,4 @@ def collect(database: Database, collection_id: str, job_id: str) -> bool:
 
 
 def uncollect(database: Database, collection_id: str, job_id: str) -> None:
-    row = delete(collection_jobs).filter_by(collection_id=collection_id, job_id=job_id)
-    with database.write() as connection:
-        connection.execute(row)
+    database.change(delete(collection_jobs).filter_by(collection_id=collection_id, job_id=job_id))

@@ -24,8 +24,7 @@ _COLUMNS = [comments.c[field.name] for field in fields(Comment)]
 def comments_on(database: Database, job_id: str) -> list[Comment]:
     """A job's comments, oldest first."""
     query = select(*_COLUMNS).where(comments.c.job_id == job_id).order_by(comments.c.created_at)
-    with database.read() as connection:
-        return [Comment(*row) for row in connection.execute(query)]
+    return [Comment(*row) for row in database.rows(query)]
 
 
 def add_comment(database: Database, job_id: str, comment: Comment) -> Comment | None:
@@ -39,5 +38,4 @@ def add_comment(database: Database, job_id: str, comment: Comment) -> Comment | 
 
 
 def delete_comment(database: Database, comment_id: str) -> None:
-    with database.write() as connection:
-        connection.execute(delete(comments).where(comments.c.id == comment_id))
+    database.change(delete(comments).where(comments.c.id == comment_id))

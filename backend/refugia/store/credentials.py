@@ -1,12 +1,12 @@
 """What proves who a caller is: a browser's session, or a script's token."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
 from sqlalchemy import delete, insert, or_, select, update
 
+from refugia.schema import Schema
 from refugia.store.columns import new_id, utc_now
 from refugia.store.database import Database, DatabaseUnavailable, StorageFull
 from refugia.store.group_tables import credentials, users
@@ -20,18 +20,19 @@ _TOKEN_PREFIX = "refugia_"
 _USE_NOTED_EVERY = timedelta(minutes=10)
 
 
-@dataclass(frozen=True)
-class Credential:
+class Token(Schema):
+    """A script's way in."""
+
     id: str
     name: str
     created_at: datetime
     last_used_at: datetime | None
 
 
-def issue(database: Database, user_id: str, kind: Kind, name: str = "") -> tuple[Credential, str]:
+def issue(database: Database, user_id: str, kind: Kind, name: str = "") -> tuple[Token, str]:
     """A new credential and its secret, which cannot be read again."""
     now = utc_now()
-    credential = Credential(new_id(), name, now, None)
+    credential = Token(id=new_id(), name=name, created_at=now, last_used_at=None)
     secret = _TOKEN_PREFIX + new_secret() if kind == "token" else new_secret()
     row = insert(credentials).values(
         **vars(credential),
@@ -64,20 +65,18 @@ def holder_of(database: Database, kind: Kind, secret: str) -> tuple[User, str] |
     if kind == "token" and (last_used_at is None or now - last_used_at > _USE_NOTED_EVERY):
         used = update(credentials).where(credentials.c.id == credential_id)
         # Reading must go on when nothing can be written.
-        with suppress(StorageFull, DatabaseUnavailable), database.write() as connection:
-            connection.execute(used.values(last_used_at=now))
+        with suppress(StorageFull, DatabaseUnavailable):
+            database.change(used.values(last_used_at=now))
     return User(*row[2:]), credential_id
 
 
-def tokens_of(database: Database, user_id: str) -> list[Credential]:
+def tokens_of(database: Database, user_id: str) -> list[Token]:
     columns = credentials.c["id", "name", "created_at", "last_used_at"]
     query = select(*columns).where(credentials.c.user_id == user_id, credentials.c.kind == "token")
-    with database.read() as connection:
-        return [Credential(*row) for row in connection.execute(query.order_by("created_at"))]
+    return [Token(**row._asdict()) for row in database.rows(query.order_by("created_at"))]
 
 
 def revoke(database: Database, user_id: str, credential_id: str) -> bool:
     """End one of a member's credentials, and say whether there was one."""
     chosen = [credentials.c.id == credential_id, credentials.c.user_id == user_id]
-    with database.write() as connection:
-        return bool(connection.execute(delete(credentials).where(*chosen)).rowcount)
+    return bool(database.change(delete(credentials).where(*chosen)))

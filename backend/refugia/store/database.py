@@ -2,13 +2,14 @@
 
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, Engine, Row, Table, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.sql import Executable
 
 from refugia.errors import InputError, RefugiaError
 from refugia.settings import Settings
@@ -148,18 +149,24 @@ class Database:
                 raise plain from error
             raise
 
-    @contextmanager
-    def read(self) -> Iterator[Connection]:
+    def read(self) -> AbstractContextManager[Connection]:
         """A connection for queries that change nothing."""
-        with self._connect(None, isolation_level="AUTOCOMMIT") as connection:
-            yield connection
+        return self._connect(None, isolation_level="AUTOCOMMIT")
 
-    @contextmanager
-    def write(self) -> Iterator[Connection]:
+    def write(self) -> AbstractContextManager[Connection]:
         """A transaction, committed when the block ends without an error."""
         # SQLite does not wait for a lock that is asked for in the middle of a transaction.
-        with self._connect("BEGIN IMMEDIATE") as connection:
-            yield connection
+        return self._connect("BEGIN IMMEDIATE")
+
+    def rows(self, query: Executable) -> Sequence[Row[*tuple[Any, ...]]]:
+        """All that one query finds."""
+        with self.read() as connection:
+            return connection.execute(query).all()
+
+    def change(self, statement: Executable) -> int:
+        """Commit one statement, and say how many rows it touched."""
+        with self.write() as connection:
+            return connection.execute(statement).rowcount
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:

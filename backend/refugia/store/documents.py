@@ -42,15 +42,13 @@ def document_id(name: str, unique: str) -> str:
 
 def entries(database: Database, kind: Kind) -> list[Entry]:
     query = select(*_ENTRY_COLUMNS).where(documents.c.kind == kind).order_by(documents.c.created_at)
-    with database.read() as connection:
-        return [Entry(*row) for row in connection.execute(query)]
+    return [Entry(*row) for row in database.rows(query)]
 
 
 def get_document(database: Database, kind: Kind, wanted_id: str) -> Document | None:
     query = select(*_ENTRY_COLUMNS, documents.c.text).filter_by(kind=kind, id=wanted_id)
-    with database.read() as connection:
-        row = connection.execute(query).first()
-        return None if row is None else Document(**row._asdict())
+    found = database.rows(query)
+    return Document(*found[0]) if found else None
 
 
 def save_document(database: Database, kind: Kind, document: Document) -> None:
@@ -58,10 +56,8 @@ def save_document(database: Database, kind: Kind, document: Document) -> None:
     database.check_room(len(document.text))
     row = database.insert(documents).values(**vars(document), kind=kind, created_at=utc_now())
     changes = {name: row.excluded[name] for name in ("name", "description", "text")}
-    with database.write() as connection:
-        connection.execute(row.on_conflict_do_update(index_elements=["id"], set_=changes))
+    database.change(row.on_conflict_do_update(index_elements=["id"], set_=changes))
 
 
 def delete_document(database: Database, wanted_id: str) -> None:
-    with database.write() as connection:
-        connection.execute(delete(documents).where(documents.c.id == wanted_id))
+    database.change(delete(documents).where(documents.c.id == wanted_id))

@@ -65,14 +65,12 @@ def restore_from_bin(database: Database, job_id: str) -> Job | None:
 
 def _erase(database: Database, *conditions: ColumnElement[bool]) -> int:
     chosen = select(jobs.c.number).where(jobs.c.parent_id.is_(None), *conditions)
-    with database.read() as connection:
-        numbers = connection.scalars(chosen).all()
+    numbers = [row.number for row in database.rows(chosen)]
     erased = 0
     # Small transactions leave gaps for the workers' heartbeats.
     for start in range(0, len(numbers), _JOBS_AT_ONCE):
         batch = jobs.c.number.in_(numbers[start : start + _JOBS_AT_ONCE])
-        with database.write() as connection:
-            erased += connection.execute(delete(jobs).where(batch, *conditions)).rowcount
+        erased += database.change(delete(jobs).where(batch, *conditions))
     return erased
 
 

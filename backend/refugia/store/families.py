@@ -39,8 +39,7 @@ def review_parent(connection: Connection, parent_id: str | None) -> None:
 def review_waiting_parents(database: Database) -> None:
     """Bring up to date the progress of the parents that have a child running."""
     running = select(jobs.c.parent_id).where(jobs.c.phase == "leased").distinct()
-    with database.read() as connection:
-        parent_ids = connection.scalars(running).all()
+    parent_ids = [row.parent_id for row in database.rows(running)]
     for parent_id in filter(None, parent_ids):
         with database.write() as connection:
             lock_family(connection, parent_id)

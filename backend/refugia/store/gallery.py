@@ -33,6 +33,12 @@ JobSet = Select[Any]
 _MOST_WORDS = 12
 _FEW_MATCHES = 1000
 _LEADING_COLUMN = {"title": jobs.c.title_key, "stars": jobs.c.stars}
+_ORDERS: dict[Sort, list[ColumnElement[Any]]] = {
+    "newest": [jobs.c.number.desc()],
+    "oldest": [jobs.c.number],
+    "title": [jobs.c.title_key, jobs.c.number],
+    "stars": [jobs.c.stars.desc(), jobs.c.number.desc()],
+}
 
 
 @dataclass(frozen=True)
@@ -174,17 +180,6 @@ def _after_cursor(sort: Sort, cursor: str) -> ColumnElement[bool]:
     return beyond
 
 
-def _order(sort: Sort) -> list[ColumnElement[Any]]:
-    newest = jobs.c.number.desc()
-    orders: dict[Sort, list[ColumnElement[Any]]] = {
-        "newest": [newest],
-        "oldest": [jobs.c.number],
-        "title": [jobs.c.title_key, jobs.c.number],
-        "stars": [jobs.c.stars.desc(), newest],
-    }
-    return orders[sort]
-
-
 def search_jobs(database: Database, query: JobQuery) -> JobPage:
     """One page of jobs. Jobs added meanwhile neither repeat nor hide any on later pages."""
     for field, what, count in (
@@ -197,7 +192,7 @@ def search_jobs(database: Database, query: JobQuery) -> JobPage:
     conditions = list(_filters(query))
     if query.cursor:
         conditions.append(_after_cursor(query.sort, query.cursor))
-    order = _order(query.sort)
+    order = _ORDERS[query.sort]
     leading = _LEADING_COLUMN.get(query.sort, jobs.c.number)
     with database.read() as connection:
         conditions += _text_filters(connection, query) + _range_filters(connection, query)

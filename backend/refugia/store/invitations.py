@@ -1,12 +1,12 @@
 """Links that work once: to join the group, or to choose a new password."""
 
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from urllib.parse import urlencode
 
 from sqlalchemy import Connection, delete, insert, select, update
 
 from refugia.errors import InputError
+from refugia.schema import Schema
 from refugia.store.columns import new_id, utc_now
 from refugia.store.database import Database
 from refugia.store.group_tables import credentials, invitations, users
@@ -17,12 +17,12 @@ LIFETIME = timedelta(days=7)
 _NOT_VALID = "This link has been used, has expired or was withdrawn. Ask an admin for a new one."
 
 
-@dataclass(frozen=True)
-class Invitation:
-    """`name` is the member whose password it sets. With None, it admits someone new."""
+class Invitation(Schema):
+    """A link that works once."""
 
     id: str
     name: str | None
+    """The member whose password it sets. Null if it admits a new member."""
     admin: bool
     expires_at: datetime
 
@@ -35,7 +35,8 @@ class Invitation:
 def _insert(
     connection: Connection, user: User | None, admin: bool, owner_id: str | None
 ) -> tuple[Invitation, str]:
-    invitation = Invitation(new_id(), user.name if user else None, admin, utc_now() + LIFETIME)
+    name = user.name if user else None
+    invitation = Invitation(id=new_id(), name=name, admin=admin, expires_at=utc_now() + LIFETIME)
     secret = new_secret()
     row = insert(invitations).values(
         id=invitation.id,
@@ -76,23 +77,19 @@ def open_invitations(database: Database) -> list[Invitation]:
         .where(invitations.c.expires_at > utc_now())
         .order_by(invitations.c.expires_at)
     )
-    with database.read() as connection:
-        return [Invitation(*row) for row in connection.execute(query)]
+    return [Invitation(**row._asdict()) for row in database.rows(query)]
 
 
 def withdraw(database: Database, invitation_id: str) -> bool:
-    with database.write() as connection:
-        gone = connection.execute(delete(invitations).where(invitations.c.id == invitation_id))
-        return bool(gone.rowcount)
+    return bool(database.change(delete(invitations).where(invitations.c.id == invitation_id)))
 
 
 def accept(database: Database, secret: str, name: str | None, password: str) -> User:
     """Use up a link. It stays valid if the name or the password is refused."""
     valid = [invitations.c.secret_hash == secret_hash(secret), invitations.c.expires_at > utc_now()]
     # Checked before hashing, which is too costly to offer to anyone.
-    with database.read() as connection:
-        if connection.scalar(select(invitations.c.id).where(*valid)) is None:
-            raise InputError(_NOT_VALID, "token")
+    if not database.rows(select(invitations.c.id).where(*valid)):
+        raise InputError(_NOT_VALID, "token")
     hashed = password_hash(password)
     with database.write() as connection:
         used = connection.execute(delete(invitations).where(*valid).returning(invitations)).first()

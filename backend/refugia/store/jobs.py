@@ -113,8 +113,7 @@ def get_job(database: Database, job_id: str) -> Job | None:
 def children_of(database: Database, job_id: str) -> list[Job]:
     """A parent's children, in the order they were asked for."""
     query = select(*JOB_COLUMNS).where(jobs.c.parent_id == job_id).order_by(jobs.c.number)
-    with database.read() as connection:
-        return [job_from(row) for row in connection.execute(query)]
+    return [job_from(row) for row in database.rows(query)]
 
 
 def edit_job(

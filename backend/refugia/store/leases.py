@@ -76,9 +76,8 @@ class Lease:
     def checkpoint(self) -> tuple[bytes, float] | None:
         """The last saved state, and how long the job had run by then."""
         saved = select(checkpoints).where(checkpoints.c.job_id == self.job.id)
-        with self.database.read() as connection:
-            row = connection.execute(saved).first()
-        return None if row is None else (row.state, row.seconds_run)
+        found = self.database.rows(saved)
+        return (found[0].state, found[0].seconds_run) if found else None
 
     def add_children(self, children: Sequence[NewJob]) -> None:
         """Queue the children whose keys are new. They share the parent's owner and visibility."""

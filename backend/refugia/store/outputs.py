@@ -5,18 +5,16 @@ from typing import Any, overload
 
 from numpy.typing import NDArray
 from sqlalchemy import Column, select
+from zstandard import decompress
 
 from refugia.store.database import Database
-from refugia.store.packing import decompress, unpack_field, unpack_json
+from refugia.store.packing import unpack_field, unpack_json
 from refugia.store.tables import frames, job_requests, job_results
 
 
 def _blob(database: Database, column: Column[Any], job_id: str, *where: Any) -> bytes | None:
-    with database.read() as connection:
-        blob: bytes | None = connection.scalar(
-            select(column).where(column.table.c.job_id == job_id, *where)
-        )
-        return blob
+    found = database.rows(select(column).where(column.table.c.job_id == job_id, *where))
+    return found[0][0] if found else None
 
 
 def request_of(database: Database, job_id: str) -> dict[str, Any] | None:
@@ -45,8 +43,7 @@ def thumbnail_of(database: Database, job_id: str) -> bytes | None:
 def frame_times(database: Database, job_id: str) -> list[float]:
     """The model times of the frames stored so far."""
     query = select(frames.c.time).where(frames.c.job_id == job_id).order_by(frames.c.position)
-    with database.read() as connection:
-        return list(connection.scalars(query))
+    return [row.time for row in database.rows(query)]
 
 
 def frame_of(database: Database, job_id: str, index: int) -> NDArray[Any] | None:

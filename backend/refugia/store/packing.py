@@ -6,16 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import zstandard
 from numpy.typing import NDArray
+from zstandard import ZstdCompressor, decompress
 
 
 def compress(data: bytes) -> bytes:
-    return zstandard.ZstdCompressor(level=1, write_checksum=True).compress(data)
-
-
-def decompress(packed: bytes) -> bytes:
-    return zstandard.decompress(packed)
+    return ZstdCompressor(level=1, write_checksum=True).compress(data)
 
 
 def pack_json(document: Mapping[str, Any]) -> bytes:

@@ -21,8 +21,7 @@ def _ready(express: bool) -> list[ColumnElement[bool]]:
 
 
 def has_ready_job(database: Database, express: bool = False) -> bool:
-    with database.read() as connection:
-        return connection.scalar(select(jobs.c.number).where(*_ready(express)).limit(1)) is not None
+    return bool(database.rows(select(jobs.c.number).where(*_ready(express)).limit(1)))
 
 
 def _next_in_turn(connection: Connection, express: bool) -> int | None:
@@ -76,8 +75,7 @@ def claim_job(database: Database, worker: str, express: bool, seconds: float) ->
 
 def _take_back(database: Database, lost: ColumnElement[bool], cause: str, attempts: int) -> int:
     orphans = select(jobs.c.id, jobs.c.setbacks).where(jobs.c.phase == "leased", lost)
-    with database.read() as connection:
-        job_ids = connection.scalars(orphans).all()
+    job_ids = [row.id for row in database.rows(orphans)]
     for job_id in job_ids:
         with database.write() as connection:
             lock_family(connection, job_id)

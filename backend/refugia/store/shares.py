@@ -1,10 +1,10 @@
 """Links that show one result to an outsider."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import delete, insert, select
 
+from refugia.schema import Schema
 from refugia.store.columns import new_id, utc_now
 from refugia.store.database import Database
 from refugia.store.group_tables import shares
@@ -12,15 +12,16 @@ from refugia.store.hashing import new_secret, secret_hash
 from refugia.store.jobs import read_job
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(Schema):
+    """A link that has not been revoked."""
+
     id: str
     created_at: datetime
 
 
 def share_job(database: Database, job_id: str) -> tuple[Share, str] | None:
     """A new link and its secret, or None if the job is gone."""
-    share, secret = Share(new_id(), utc_now()), new_secret()
+    share, secret = Share(id=new_id(), created_at=utc_now()), new_secret()
     row = insert(shares).values(**vars(share), job_id=job_id, secret_hash=secret_hash(secret))
     with database.write() as connection:
         if read_job(connection, job_id, lock=True) is None:
@@ -32,13 +33,15 @@ def share_job(database: Database, job_id: str) -> tuple[Share, str] | None:
 def shares_of(database: Database, job_id: str) -> list[Share]:
     query = select(shares.c.id, shares.c.created_at).where(shares.c.job_id == job_id)
     with database.read() as connection:
-        return [Share(*row) for row in connection.execute(query.order_by(shares.c.created_at))]
+        return [
+            Share(**row._asdict())
+            for row in connection.execute(query.order_by(shares.c.created_at))
+        ]
 
 
 def revoke_share(database: Database, job_id: str, share_id: str) -> bool:
     chosen = delete(shares).where(shares.c.id == share_id, shares.c.job_id == job_id)
-    with database.write() as connection:
-        return bool(connection.execute(chosen).rowcount)
+    return bool(database.change(chosen))
 
 
 def share_opens(database: Database, secret: str, job_id: str) -> bool:

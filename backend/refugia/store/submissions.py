@@ -1,6 +1,5 @@
 """Adds jobs, at most once for each idempotency key and within the member's allowance."""
 
-import hashlib
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from refugia.errors import InputError, LimitError
 from refugia.limits import Limits
 from refugia.store.columns import new_id, utc_now
 from refugia.store.database import Database
+from refugia.store.hashing import secret_hash
 from refugia.store.jobs import Job, JobDetails, read_job, text_columns
 from refugia.store.tables import idempotency_keys, job_parameters, job_requests, jobs
 
@@ -57,8 +57,7 @@ class Idempotency:
 
     @classmethod
     def of(cls, owner_id: str | None, key: str, body: str) -> "Idempotency":
-        texts = (f"{owner_id or ''}\n{key}", body)
-        return cls(*(hashlib.sha256(t.encode("utf-8", "surrogatepass")).hexdigest() for t in texts))
+        return cls(secret_hash(f"{owner_id or ''}\n{key}"), secret_hash(body))
 
 
 def insert_job(connection: Connection, new: NewJob, parent_id: str | None = None) -> str:

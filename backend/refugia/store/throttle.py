@@ -54,5 +54,4 @@ def begin_attempt(database: Database, name: str, address: str) -> None:
 def forgive_attempts(database: Database, name: str, address: str | None = None) -> None:
     """Forget a name's attempts from one address, or from all."""
     chosen = delete(attempts).where(attempts.c.name_hash == secret_hash(folded(name)))
-    with database.write() as connection:
-        connection.execute(chosen.where(attempts.c.address == address) if address else chosen)
+    database.change(chosen.where(attempts.c.address == address) if address else chosen)

@@ -55,9 +55,7 @@ def user_named(database: Database, name: str) -> User | None:
 
 
 def all_users(database: Database) -> list[User]:
-    with database.read() as connection:
-        rows = connection.execute(select(*USER_COLUMNS).order_by(users.c.name_key))
-        return [User(*row) for row in rows]
+    return [User(*row) for row in database.rows(select(*USER_COLUMNS).order_by(users.c.name_key))]
 
 
 def names_of(database: Database, user_ids: Iterable[str | None]) -> dict[str | None, str]:
@@ -65,9 +63,8 @@ def names_of(database: Database, user_ids: Iterable[str | None]) -> dict[str | N
     wanted = set(filter(None, user_ids))
     if not wanted:
         return {}
-    with database.read() as connection:
-        rows = connection.execute(select(users.c.id, users.c.name).where(users.c.id.in_(wanted)))
-        return {row.id: row.name for row in rows}
+    rows = database.rows(select(users.c.id, users.c.name).where(users.c.id.in_(wanted)))
+    return {row.id: row.name for row in rows}
 
 
 def insert_user(

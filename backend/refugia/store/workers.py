@@ -7,8 +7,10 @@ from datetime import datetime
 
 from sqlalchemy import and_, delete, func, select
 
+from refugia.schema import Schema
 from refugia.store.columns import Clock, utc_now
 from refugia.store.database import Database
+from refugia.store.group_tables import users
 from refugia.store.submissions import UNFINISHED_PHASES
 from refugia.store.tables import jobs, workers
 from refugia.version import VERSION
@@ -27,11 +29,10 @@ class Worker:
     job_id: str | None
 
 
-@dataclass(frozen=True)
-class MemberQueue:
-    """A member's unfinished jobs, children included."""
+class MemberQueue(Schema):
+    """A member's unfinished jobs."""
 
-    owner_id: str | None
+    member: str | None
     queued: int
     running: int
     oldest_queued_at: datetime | None
@@ -49,15 +50,13 @@ def announce(database: Database, name: str, express: bool, for_seconds: float) -
         expires=Clock() + for_seconds,
     )
     renewed = {"expires": row.excluded.expires}
-    with database.write() as connection:
-        connection.execute(row.on_conflict_do_update(index_elements=["name"], set_=renewed))
+    database.change(row.on_conflict_do_update(index_elements=["name"], set_=renewed))
 
 
 def forget_worker(database: Database, name: str) -> None:
     """Remove this worker, and any that have long been silent."""
     gone = (workers.c.name == name) | (workers.c.expires < Clock() - 3600)
-    with database.write() as connection:
-        connection.execute(delete(workers).where(gone))
+    database.change(delete(workers).where(gone))
 
 
 def live_workers(database: Database) -> list[Worker]:
@@ -65,27 +64,25 @@ def live_workers(database: Database) -> list[Worker]:
     job_id = select(func.min(jobs.c.id)).where(holds).label("job_id")
     columns = [column for column in workers.c if column is not workers.c.expires]
     query = select(*columns, job_id).where(workers.c.expires > Clock()).order_by(workers.c.name)
-    with database.read() as connection:
-        return [Worker(**row._asdict()) for row in connection.execute(query)]
+    return [Worker(**row._asdict()) for row in database.rows(query)]
 
 
 def member_queues(database: Database) -> list[MemberQueue]:
+    """The counts include children."""
     queued = jobs.c.status == "queued"
     query = select(
-        jobs.c.owner_id,
-        func.count().filter(queued),
-        func.count().filter(~queued),
-        func.min(jobs.c.created_at).filter(queued),
+        select(users.c.name).where(users.c.id == jobs.c.owner_id).label("member"),
+        func.count().filter(queued).label("queued"),
+        func.count().filter(~queued).label("running"),
+        func.min(jobs.c.created_at).filter(queued).label("oldest_queued_at"),
     )
     query = query.where(jobs.c.phase.in_(UNFINISHED_PHASES)).group_by(jobs.c.owner_id)
-    with database.read() as connection:
-        return [MemberQueue(*row) for row in connection.execute(query)]
+    return [MemberQueue(**row._asdict()) for row in database.rows(query)]
 
 
 def job_counts(database: Database) -> tuple[int, int]:
     """How many listed jobs are in the gallery, and how many in the bin."""
     binned = jobs.c.deleted_at.is_not(None)
     query = select(func.count().filter(~binned), func.count().filter(binned)).where(jobs.c.listed)
-    with database.read() as connection:
-        kept, deleted = connection.execute(query).one()
-        return kept, deleted
+    ((kept, deleted),) = database.rows(query)
+    return kept, deleted

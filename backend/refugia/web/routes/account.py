@@ -1,6 +1,5 @@
 """A member's own password and tokens."""
 
-from datetime import datetime
 from typing import Annotated
 
 from pydantic import Field, StringConstraints
@@ -32,16 +31,7 @@ class TokenName(Schema):
     name: Annotated[str, StringConstraints(strip_whitespace=True, max_length=100)] = ""
 
 
-class Token(Schema):
-    """A script's way in."""
-
-    id: str
-    name: str
-    created_at: datetime
-    last_used_at: datetime | None
-
-
-class NewToken(Token):
+class NewToken(credentials.Token):
     """A token with its secret, which is shown only this once."""
 
     token: str
@@ -63,8 +53,8 @@ def change_password(
 
 
 @router.get("/account/tokens")
-def list_tokens(user: Me, database: Db) -> Items[Token]:
-    return Items(items=[Token(**vars(token)) for token in credentials.tokens_of(database, user.id)])
+def list_tokens(user: Me, database: Db) -> Items[credentials.Token]:
+    return Items(items=credentials.tokens_of(database, user.id))
 
 
 @router.post("/account/tokens", status_code=201)

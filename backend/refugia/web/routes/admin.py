@@ -1,7 +1,5 @@
 """What admins do: invite members, reset passwords and disable accounts."""
 
-from datetime import datetime
-
 from starlette.requests import Request
 
 from refugia.errors import InputError
@@ -29,17 +27,7 @@ class InvitedRights(Schema):
     admin: bool = False
 
 
-class Invitation(Schema):
-    """A link that works once."""
-
-    id: str
-    name: str | None
-    """The member whose password it sets. Null if it admits a new member."""
-    admin: bool
-    expires_at: datetime
-
-
-class NewInvitation(Invitation):
+class NewInvitation(invitations.Invitation):
     """An invitation with its secret, which is shown only this once."""
 
     token: str
@@ -74,9 +62,8 @@ def reset_password(request: Request, user_id: str, me: Me, database: Db) -> NewI
 
 
 @router.get("/admin/invitations")
-def list_invitations(database: Db) -> Items[Invitation]:
-    waiting = invitations.open_invitations(database)
-    return Items(items=[Invitation(**vars(invitation)) for invitation in waiting])
+def list_invitations(database: Db) -> Items[invitations.Invitation]:
+    return Items(items=invitations.open_invitations(database))
 
 
 @router.post("/admin/invitations", status_code=201)

@@ -1,24 +1,14 @@
 """Links that show one result, read-only, to someone with no account."""
 
-from datetime import datetime
-
 from starlette.requests import Request
 
-from refugia.schema import Schema
-from refugia.store.shares import revoke_share, share_job, shares_of
+from refugia.store.shares import Share, revoke_share, share_job, shares_of
 from refugia.web.access import ACCOUNTS_ON, NO_PREVIEW, OwnJob, existing
 from refugia.web.problems import not_found
 from refugia.web.routing import Items, api_router
 from refugia.web.services import Db, site_address
 
 router = api_router("Accounts", ACCOUNTS_ON)
-
-
-class Share(Schema):
-    """A link that has not been revoked."""
-
-    id: str
-    created_at: datetime
 
 
 class NewShare(Share):
@@ -31,7 +21,7 @@ class NewShare(Share):
 
 @router.get("/jobs/{job_id}/shares")
 def list_shares(job: OwnJob, database: Db) -> Items[Share]:
-    return Items(items=[Share(**vars(share)) for share in shares_of(database, job.id)])
+    return Items(items=shares_of(database, job.id))
 
 
 @router.post("/jobs/{job_id}/shares", status_code=201, dependencies=[NO_PREVIEW])
