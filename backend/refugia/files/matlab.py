@@ -38,6 +38,7 @@ _CELL, _CHAR, _SPARSE = 1, 4, 5
 _NUMERIC = range(6, 16)
 _COMPLEX_FLAG = 0x800
 
+_TOO_MANY = f"The file has {_MOST_VARIABLES} variables or more. Save only those needed."
 _IS_SPARSE = "is sparse. Save full(...) of it"
 _IS_COMPLEX = "holds complex numbers. Save real(...) of it"
 _IS_OTHER = "is not an array of numbers. Save the array as a variable of its own"
@@ -78,7 +79,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
             raise EOFError
         yield kind, data[at + 8 : at + 8 + size]
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
-    raise refusal(f"The file has {_MOST_VARIABLES} variables or more. Save only those needed.")
+    raise refusal(_TOO_MANY)
 
 
 def _matrix(data: memoryview, order: str, nested: bool = False) -> tuple[str, NDArray[Any] | str]:
@@ -157,9 +158,7 @@ def _read_hdf5(upload: Upload) -> Variables:
     budget = _Budget(upload)
     with h5py.File(io.BytesIO(upload.data), "r") as file:
         if len(file) >= _MOST_VARIABLES:
-            raise refusal(
-                f"The file has {_MOST_VARIABLES} variables or more. Save only those needed."
-            )
+            raise refusal(_TOO_MANY)
         return {
             name: _dataset(file[name], budget)
             for name in file

@@ -12,7 +12,7 @@ from refugia.errors import RefugiaError
 from refugia.store.database import DatabaseUnavailable, StorageFull
 from refugia.store.submissions import QueueFull
 from refugia.store.throttle import Throttled
-from refugia.web.problems import Refusal, problem_of, problem_response
+from refugia.web.problems import PROBLEM_TYPE, Refusal, problem_of
 from refugia.web.rendering import render
 
 EXPECTED = (RefugiaError, HTTPException, RequestValidationError)
@@ -47,7 +47,8 @@ async def answer_failure(request: Request, error: Exception) -> Response:
     document = problem_of(known)
     path = request.scope["path"]
     if request.method != "GET" or path.startswith(("/api/", "/static/", "/openapi.json")):
-        return problem_response(document, getattr(known, "headers", None))
+        body = document.model_dump_json(exclude_none=True)
+        return Response(body, document.status, getattr(known, "headers", None), PROBLEM_TYPE)
     if document.status == 401:
         query = request.scope["query_string"].decode("latin-1")
         target = "/" + path.lstrip("/\\") + (f"?{query}" if query else "")

@@ -5,7 +5,6 @@ from http import HTTPStatus
 
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
-from starlette.responses import Response
 
 from refugia.errors import InputError, RefugiaError
 from refugia.schema import Schema
@@ -89,9 +88,3 @@ def problem_of(error: RefugiaError | HTTPException | RequestValidationError) -> 
     if isinstance(error, Refusal) and error.field:
         return problem(error.status_code, error.detail, [InputError(error.detail, error.field)])
     return problem(error.status_code, error.detail)
-
-
-def problem_response(document: Problem, headers: Mapping[str, str] | None = None) -> Response:
-    """The document as an answer."""
-    body = document.model_dump_json(exclude_none=True)
-    return Response(body, document.status, headers, PROBLEM_TYPE)

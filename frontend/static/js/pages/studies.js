@@ -1,8 +1,9 @@
 /** The list of studies: run one, upload one, and find earlier runs. */
 
 import { studyCard, studyGrid } from "../kinds/study/offers.js";
+import { actionButton } from "../lib/actions.js";
 import { api, whenOnline } from "../lib/api.js";
-import { button, byId, fill, h, scrollable, table } from "../lib/dom.js";
+import { byId, fill, h, scrollable, table } from "../lib/dom.js";
 import { confirmAction, empty, loading, notice, toast } from "../lib/feedback.js";
 
 const RECENT_RUNS = 10;
@@ -12,18 +13,14 @@ const LARGEST_QUOTED_BYTES = 1e6;
 async function remove(study) {
   const text = `“${study.title}” is deleted for everyone. Its runs stay in the gallery.`;
   if (!(await confirmAction("Delete this study?", text, "Delete"))) return;
-  try {
-    await api.delete(`/studies/${study.id}`);
-    await showStudies();
-  } catch (error) {
-    toast(error.message, { tone: "error" });
-  }
+  await api.delete(`/studies/${study.id}`);
+  await showStudies();
 }
 
 async function showStudies() {
   const { items } = await whenOnline(() => api.get("/studies"));
   const card = (study) =>
-    studyCard(study, study.can_edit && button("Delete", () => remove(study), "quiet danger"));
+    studyCard(study, study.can_edit && actionButton("Delete", () => remove(study), "quiet danger"));
   const uploaded = items.filter((study) => !study.builtin);
   fill(byId("papers"), studyGrid(items.filter((study) => study.builtin).map(card)));
   fill(
