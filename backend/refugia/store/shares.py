@@ -32,11 +32,7 @@ def share_job(database: Database, job_id: str) -> tuple[Share, str] | None:
 
 def shares_of(database: Database, job_id: str) -> list[Share]:
     query = select(shares.c.id, shares.c.created_at).where(shares.c.job_id == job_id)
-    with database.read() as connection:
-        return [
-            Share(**row._asdict())
-            for row in connection.execute(query.order_by(shares.c.created_at))
-        ]
+    return [Share(**row._asdict()) for row in database.rows(query.order_by(shares.c.created_at))]
 
 
 def revoke_share(database: Database, job_id: str, share_id: str) -> bool:
