@@ -3,11 +3,10 @@
 import json
 from dataclasses import asdict
 from functools import cache
-from typing import get_args
 
 from refugia.figures import styles
 from refugia.kinds.registry import job_kinds
-from refugia.patterns import PatternKind
+from refugia.patterns.classify import PATTERN_KINDS
 from refugia.resources import FRONTEND_DIR
 
 _KINDS_DIR = FRONTEND_DIR / "static" / "js" / "kinds"
@@ -26,7 +25,7 @@ def registry_script() -> str:
     }
     exported = {
         "KINDS": kinds,
-        "PATTERN_KINDS": get_args(PatternKind),
+        "PATTERN_KINDS": PATTERN_KINDS,
         "STYLES": styles.STYLES,
         "SERIES": styles.SERIES,
         "SERIES_DASHES": styles.SERIES_DASHES,
