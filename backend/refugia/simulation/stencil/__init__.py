@@ -2,5 +2,3 @@
 
 from refugia.simulation.stencil.chebyshev import ChebyshevIntegrator
 from refugia.simulation.stencil.euler import EulerIntegrator
-
-__all__ = ["ChebyshevIntegrator", "EulerIntegrator"]

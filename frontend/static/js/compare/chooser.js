@@ -23,7 +23,7 @@ export function chooser(onChoose) {
       "li.tile",
       thumbnail(job),
       h(
-        "div.tile-text",
+        "div.stack.tile-text",
         h("button.tile-link", { type: "button", onclick: () => onChoose(job.id) }, titleOf(job)),
         h("p.muted", moment(job.created_at)),
         h("p", outcomeBadge(job) || kindName(job.kind)),

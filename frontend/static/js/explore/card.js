@@ -13,7 +13,7 @@ export function liveCard(name, title, { tools, picture, footer }) {
   const spinner = h("span.spinner.card-spinner");
   const head = h("div.card-head", h("h2", { id }, title, spinner), tools);
   const element = h(
-    `section.card.live-card`,
+    `section.card.stack.live-card`,
     { id: name, "aria-labelledby": id },
     head,
     stage,

@@ -76,3 +76,10 @@ export class Axis {
     return { name: this.parameter?.name, min, max };
   }
 }
+
+/** The axes across and up, under `key.x` and `key.y`. By default they differ. */
+export function axisPair(state, model, key) {
+  const [x, y] = usualAxes(model);
+  const across = new Axis(state, model, `${key}.x`, x);
+  return [across, new Axis(state, model, `${key}.y`, across.parameter?.name === y ? x : y)];
+}

@@ -50,7 +50,7 @@ function galleryTile(job, { onPick, onTag, refresh }) {
       hiddenTags > 0 && h("span.muted", `+${hiddenTags}`),
     ),
     h(
-      "div.tile-tools",
+      "div.cluster.tile-tools",
       h("label.check.muted", box, "Compare"),
       starButton(job, "quiet small"),
       job.can_edit && !job.parent_id && binButton(job, refresh),

@@ -16,5 +16,10 @@ export function thumbnail({ id, status }) {
 /** The whole tile is the link's target; controls among `lines` stay clickable. */
 export function tile(job, title, ...lines) {
   const name = job.id ? h("a.tile-link", { href: jobUrl(job.id) }, title) : h("strong", title);
-  return h("li.tile", { "data-job": job.id }, thumbnail(job), h("div.tile-text", name, lines));
+  return h(
+    "li.tile",
+    { "data-job": job.id },
+    thumbnail(job),
+    h("div.stack.tile-text", name, lines),
+  );
 }

@@ -52,7 +52,11 @@ export function drawField(canvas, field, { range = rangeOf(field), colormap } = 
 export function fieldFigure(description) {
   const canvas = h("canvas", { role: "img", "aria-label": description });
   const [lowLabel, ramp, highLabel] = [h("span"), h("span.ramp"), h("span")];
-  const element = h("div.field-figure", canvas, h("div.colour-bar", lowLabel, ramp, highLabel));
+  const element = h(
+    "div.stack.field-figure",
+    canvas,
+    h("div.colour-bar", lowLabel, ramp, highLabel),
+  );
 
   function draw(field, { range = rangeOf(field), colormap } = {}) {
     drawField(canvas, field, { range, colormap });

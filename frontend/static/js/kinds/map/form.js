@@ -1,17 +1,13 @@
 /** The form of a `map` job. The live map on the Explore page uses the same axes. */
 
-import { Axis, usualAxes } from "../../forms/axes.js";
+import { axisPair } from "../../forms/axes.js";
 import { readParameters } from "../../forms/parameters.js";
 import { h } from "../../lib/dom.js";
 import { prefixed } from "../../lib/url-state.js";
 
 const USUAL_COUNT = 200;
 
-export function mapAxes(state, model) {
-  const [x, y] = usualAxes(model);
-  const across = new Axis(state, model, "map.x", x);
-  return [across, new Axis(state, model, "map.y", across.parameter?.name === y ? x : y)];
-}
+export const mapAxes = (state, model) => axisPair(state, model, "map");
 
 function axisFields(bind, axis, partner, title) {
   return h(

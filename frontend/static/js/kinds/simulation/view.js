@@ -34,9 +34,9 @@ function nextSteps(job) {
     });
     location.assign(jobUrl(check.id));
   }
-  const step = (control, words) => h("div", control, h("p.small.muted", words));
+  const step = (control, words) => h("div.cluster", control, h("p.small.muted", words));
   return h(
-    "div.card.next-steps",
+    "div.card.columns.next-steps",
     step(
       actionButton("Check with a finer grid", refine),
       "Do the class, wavelength and means hold with half the cell?",

@@ -1,6 +1,6 @@
 /** The form of a `sweep` job: which points to simulate. The simulation's fields come with it. */
 
-import { Axis, usualAxes } from "../../forms/axes.js";
+import { axisPair } from "../../forms/axes.js";
 import { Reader } from "../../forms/reader.js";
 import { uploadField } from "../../forms/upload-field.js";
 import { saveUpload } from "../../forms/upload-store.js";
@@ -17,12 +17,6 @@ const OVER = "sweep.over";
 const POINTS = "sweep.points";
 const SEEDS = "sweep.seeds";
 const USUAL_COUNT = 5;
-
-function sweptAxes(state, model) {
-  const [x, y] = usualAxes(model);
-  const across = new Axis(state, model, "sweep.x", x);
-  return [across, new Axis(state, model, "sweep.y", across.parameter?.name === y ? x : y)];
-}
 
 function axisFields(bind, axis, partner, title) {
   const range = axis.rangeFields(bind);
@@ -61,7 +55,7 @@ function readAxis(reader, axis) {
 
 async function readPoints(reader, model) {
   const over = reader.text(OVER) ?? "line";
-  const [x, y] = sweptAxes(reader.state, model);
+  const [x, y] = axisPair(reader.state, model, "sweep");
   return {
     x: ["line", "grid"].includes(over) ? readAxis(reader, x) : undefined,
     y: over === "grid" ? readAxis(reader, y) : undefined,
@@ -92,7 +86,7 @@ export const form = {
   sharedFields: simulationFields,
 
   fields(bind, model) {
-    const [x, y] = sweptAxes(bind.state, model);
+    const [x, y] = axisPair(bind.state, model, "sweep");
     const layouts = [
       ["", "One parameter"],
       model.parameters.length > 1 && ["grid", "Two parameters"],
