@@ -4,16 +4,34 @@ A test that needs a browser, a server or PostgreSQL gets the mark `outside` from
 `./run test quick` runs all the others.
 """
 
+import gc
+import os
 import shutil
 from contextlib import closing
 
 import pytest
+
+# The test processes fill the cores, and a library's idle threads would spin on them.
+for _name in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(_name, "1")
 
 _STARTERS = (
     "tests.support.server.Command.start",
     "tests.support.outside.Postgres.__init__",
     "tests.support.outside.Broker.start",
 )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What the tests import stays for good, so the garbage collector need never walk it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.set_threshold(50_000)
+        gc.enable()
 
 
 def _needs_outside(item):
