@@ -14,32 +14,36 @@ BROWSERS = (
     "google-chrome-stable",
 )
 PATIENCE_MILLISECONDS = 90_000
-FLAGS = ["--disable-gpu", "--disable-quic"]
+FLAGS = ["--disable-gpu", "--disable-quic", "--process-per-site"]
 # Without a graphics card, a turning spinner takes a core from the server.
 DESKTOP = {"viewport": {"width": 1440, "height": 900}, "reduced_motion": "reduce"}
 
 
 # Playwright's event loop must not outlive these tests: others in the process start their own.
-@pytest.fixture(scope="module")
-def chromium(outside):
+@pytest.fixture(scope="package")
+def window(outside, server, tmp_path_factory):
+    """One window for all the tests. Only a profile on disk keeps Plotly's compiled code."""
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
-        yield browser
-        browser.close()
+        context = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("chromium"),
+            executable_path=path,
+            args=FLAGS,
+            base_url=server.url,
+            **DESKTOP,
+        )
+        context.set_default_timeout(PATIENCE_MILLISECONDS)
+        # A first tab stays open on the site, so that the later ones find their process running.
+        context.pages[0].goto("/static/icon.svg")
+        yield context
+        context.close()
 
 
 def _is_refusal(message):
     """Chromium logs each 4xx answer, and each request lost while a test plays at being offline."""
     refused = "status of 4" in message.text and "/api/v1/" in message.location.get("url", "")
     return refused or "ERR_INTERNET_DISCONNECTED" in message.text
-
-
-def _new_context(chromium, base_url, **options):
-    context = chromium.new_context(base_url=base_url, **DESKTOP | options)
-    context.set_default_timeout(PATIENCE_MILLISECONDS)
-    return context
 
 
 def _watched_page(context, errors):
@@ -54,13 +58,13 @@ def _watched_page(context, errors):
 
 
 @pytest.fixture
-def open_page(chromium, request):
+def open_page(window, server):
     """Opens a page in a fresh profile. The options are those of Playwright's `new_context`."""
     contexts, errors = [], []
 
-    def open_(base_url=None, **options):
-        base_url = base_url or request.getfixturevalue("server").url
-        contexts.append(_new_context(chromium, base_url, **options))
+    def open_(base_url=server.url, **options):
+        contexts.append(window.browser.new_context(base_url=base_url, **DESKTOP | options))
+        contexts[-1].set_default_timeout(PATIENCE_MILLISECONDS)
         return _watched_page(contexts[-1], errors)
 
     yield open_
@@ -69,22 +73,16 @@ def open_page(chromium, request):
     assert errors == []
 
 
-@pytest.fixture(scope="module")
-def window(chromium, server):
-    """A window that a blank tab keeps open. A new one costs more than most tests do."""
-    context = _new_context(chromium, server.url)
-    return context, context.new_cdp_session(context.new_page())
-
-
 @pytest.fixture
 def page(window, server):
     """A new tab on the shared server, with nothing stored from an earlier test."""
-    context, devtools = window
     errors = []
-    yield _watched_page(context, errors)
-    for tab in context.pages[1:]:
+    yield _watched_page(window, errors)
+    for tab in window.pages[1:]:
         tab.close()
-    context.set_offline(False)
+    window.set_offline(False)
     stored = {"origin": server.url, "storageTypes": "cookies,local_storage,indexeddb"}
+    devtools = window.new_cdp_session(window.pages[0])
     devtools.send("Storage.clearDataForOrigin", stored)
+    devtools.detach()
     assert errors == []
