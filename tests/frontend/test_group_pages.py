@@ -87,9 +87,11 @@ def test_a_member_is_invited_makes_a_token_and_is_disabled(open_page, group):
 
     assert account().json()["name"] == "newcomer"
     admin.reload()
-    press(admin.get_by_role("row", name="newcomer"), "Disable")
+    # The table of the queue has a row too, while the member's previews wait.
+    row = admin.get_by_role("group", name="Members").get_by_role("row", name="newcomer")
+    press(row, "Disable")
     press(admin.get_by_role("dialog"), "Disable")
-    expect(admin.get_by_role("row", name="newcomer")).to_contain_text("Disabled")
+    expect(row).to_contain_text("Disabled")
     assert account().status_code == 401
 
 

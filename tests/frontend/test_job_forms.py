@@ -225,7 +225,7 @@ def test_a_point_of_a_diagram_opens_at_its_own_equilibrium(page, server):
 EXAMPLE_REQUESTS = """async (model) => {
     const { presetChanges } = await import("/static/js/explore/workbench.js");
     const { Reader } = await import("/static/js/forms/reader.js");
-    const { readSimulation } = await import("/static/js/forms/simulation.js");
+    const { readSimulation } = await import("/static/js/kinds/simulation/form.js");
     const empty = { get: () => "", under: () => ({}) };
     return JSON.stringify(await Promise.all(model.presets.map(async (preset) => {
         const state = await presetChanges(empty, model, preset);
