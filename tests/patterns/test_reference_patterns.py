@@ -4,18 +4,6 @@ from refugia.jobs.local import run_locally
 from tests.reference import PAPERS
 
 
-@pytest.mark.parametrize("case", PAPERS["patterns"], ids=lambda case: case["figure"])
-def test_each_figure_of_the_papers_gets_an_accepted_class(case):
-    request = {name: case[name] for name in ("model", "parameters", "t_end")}
-    grid = {"nx": 200, "ny": 200, "dx": case["dx"]}
-    options = {"grid": grid, "snapshots": [], "initial": {"seed": 1}}
-    job = run_locally({"kind": "simulation", **request, **options}, cores=1)
-    assert job.result["pattern"]["kind"] in case["kinds"]
-    prey = job.frames[-1][0]
-    assert prey.mean() == pytest.approx(case["prey"]["mean"], rel=0.03)
-    assert prey.std() == pytest.approx(case["prey"]["std"], rel=0.05, abs=1e-4)
-
-
 @pytest.mark.parametrize("seed", [2, 3, 4, 7])
 @pytest.mark.parametrize("case", PAPERS["patterns"][3:5], ids=lambda case: case["figure"])
 def test_the_closest_two_figures_stay_apart_on_a_smaller_grid(case, seed):

@@ -38,7 +38,7 @@ each_paper = pytest.mark.parametrize("paper", FIGURES)
 
 @cache
 def run(paper):
-    return run_locally({"kind": "study", "study": paper})
+    return run_locally({"kind": "study", "study": paper}, cores=1)
 
 
 def recomputed(paper, claim):
@@ -106,7 +106,9 @@ def test_the_panels_show_the_reference_patterns(reference):
     assert child.request["t_end"] == reference["t_end"]
     assert reference["parameters"].items() <= child.request["parameters"].items()
     assert child.result["pattern"]["kind"] in reference["kinds"]
-    assert child.frames[-1][0].mean() == pytest.approx(reference["prey"]["mean"], rel=0.04)
+    prey = child.frames[-1][0]
+    assert prey.mean() == pytest.approx(reference["prey"]["mean"], rel=0.03)
+    assert prey.std() == pytest.approx(reference["prey"]["std"], rel=0.05, abs=1e-4)
 
 
 def test_the_printed_scheme_that_cannot_run_says_why():

@@ -34,7 +34,7 @@ def test_each_model_is_documented(model_id):
 def test_a_preset_shows_what_it_says(model_id, preset):
     initial = {"type": "perturbed-equilibrium", **preset.simulation.get("initial", {}), "seed": 1}
     request = {"kind": "simulation", "model": model_id, "parameters": preset.parameters}
-    result = run_locally({**request, **preset.simulation, "initial": initial}).result
+    result = run_locally({**request, **preset.simulation, "initial": initial}, cores=1).result
     assert result["pattern"]["kind"] in preset.expect.patterns
     assert "negative-density" not in [warning["code"] for warning in result["warnings"]]
     if preset.expect.regime:
