@@ -37,9 +37,9 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run(
         [sys.executable, "-X", "importtime", *REFUGIA[1:], "--help"], capture_output=True, text=True
     )
-    assert done.returncode == 0 and "serve" in done.stdout
+    assert done.returncode == 0 and "serve" in done.stdout and "thresholds" in done.stdout
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert not imported & {"numpy", "sympy", "pydantic", "sqlalchemy", "celery", "fastapi"}
+    assert not imported & {"numpy", "sympy", "pydantic", "sqlalchemy", "celery", "fastapi", "rich"}
 
 
 def test_a_server_that_cannot_start_says_why_in_one_sentence(server, tmp_path):

@@ -1,7 +1,5 @@
 import copy
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -30,16 +28,6 @@ def test_the_public_names_are_documented():
     for owner in (refugia.Model, refugia.Result, refugia.Client):
         assert not [it for it in vars(owner) if it[0] != "_" and f"`{it}" not in manual]
     assert not [name for name in refugia.__all__ if f"`{name}" not in manual]
-
-
-def test_importing_and_the_help_load_nothing_heavy():
-    script = (
-        "import sys, refugia\nfrom refugia.cli.main import main\n"
-        "try: main(['--help'])\nexcept SystemExit: pass\n"
-        "print([it for it in ('numpy', 'pydantic', 'sympy', 'rich') if it in sys.modules])"
-    )
-    out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
-    assert "thresholds" in out and out.endswith("[]\n")
 
 
 def test_the_reference_values():

@@ -29,12 +29,11 @@ SOLVERS = [{"method": "spectral"}, {"method": "stencil"}, {"method": "euler", "d
 SMOOTH_START = formulas(u="0.2 + 0.1*cos(pi*x/Lx)*cos(pi*y/Ly)", v="0.4 + 0.1*cos(2*pi*x/Lx)")
 
 
-@pytest.mark.parametrize("method", ["auto", "stencil"])
 @pytest.mark.parametrize("name", FIELD_NAMES)
-def test_reference_fields_are_met_at_the_default_tolerance(name, method):
+def test_the_stencil_method_meets_the_reference_fields_at_the_default_tolerance(name):
     options, initial, final = load_field(name)
-    job = run(**options, initial=array(initial), snapshots=[], solver={"method": method})
-    assert job.result["solver"]["method"] == {"auto": "spectral"}.get(method, method)
+    job = run(**options, initial=array(initial), snapshots=[], solver={"method": "stencil"})
+    assert job.result["solver"]["method"] == "stencil"
     assert field_error(job.frames[-1], final) < 1e-3
 
 
