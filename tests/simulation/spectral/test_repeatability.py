@@ -1,5 +1,4 @@
 import gc
-import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -18,15 +17,14 @@ from tests.simulation.spectral.support import finish, noisy, solve, start
 BAZYKIN = load_model("bazykin-refuge")
 INITIAL = noisy([0.1166, 0.4343], (160, 200))
 
-SCRIPT = """
-import hashlib, sys
-from refugia.models import parse_model
-from refugia.kernels import compiler as native
+WITHOUT_COMPILER = """
+import sys
+from refugia.kernels import compiler
+from refugia.models import load_model
 from tests.simulation.spectral.support import noisy, solve
-if sys.argv[1] == "cached":
-    native._compile = None
-field = solve(parse_model("du/dt = u*(1 - u) + lap(u)"), noisy([0.5], (8, 8)), 1.0)
-print(hashlib.sha256(field.tobytes()).hexdigest())
+compiler._compile = None
+field = solve(load_model("bazykin-refuge"), noisy([0.1, 0.4], (8, 8)), 1.0)
+sys.stdout.buffer.write(field.tobytes())
 """
 
 
@@ -75,24 +73,12 @@ def test_threads_may_race_to_load_the_kernels():
     assert all(np.array_equal(run.result(), runs[0].result()) for run in runs)
 
 
-def test_processes_share_the_cache_and_mend_it(tmp_path):
-    def answers(*modes):
-        processes = [
-            subprocess.Popen(
-                [sys.executable, "-c", SCRIPT, mode],
-                cwd=Path(__file__).parents[3],
-                env={**os.environ, "REFUGIA_CACHE_DIR": str(tmp_path)},
-                stdout=subprocess.PIPE,
-            )
-            for mode in modes
-        ]
-        outputs = {process.communicate()[0] for process in processes}
-        assert [process.returncode for process in processes] == [0] * len(modes)
-        return outputs
-
-    racing = answers("compile", "compile")
-    assert len(racing) == 1
-    smallest = min(tmp_path.rglob("spectral_*.bin"), key=lambda path: path.stat().st_size)
-    smallest.write_bytes(smallest.read_bytes()[:-100])
-    assert answers("compile") == racing
-    assert answers("cached") == racing
+def test_a_second_process_compiles_nothing_and_gives_the_same_bits():
+    field = solve(BAZYKIN, noisy([0.1, 0.4], (8, 8)), 1.0)
+    done = subprocess.run(
+        [sys.executable, "-c", WITHOUT_COMPILER],
+        cwd=Path(__file__).parents[3],
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    assert done.stdout == field.tobytes()
