@@ -1,5 +1,6 @@
 """Regimes, bands and modes against eigenvalues on a dense grid of wavenumbers."""
 
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
@@ -44,20 +45,22 @@ def random_pair(rng, size):
             return jacobian, diffusion
 
 
-def pair_in(regime, rng, size):
-    """Some regimes are rare, so draw until a coarse grid shows the one that is wanted."""
-    while True:
+def pairs_in(regimes, rng, size):
+    """Some regimes are rare, so draw until a coarse grid has shown each one that is wanted."""
+    wanted = Counter(regimes)
+    while wanted.total():
         pair = random_pair(rng, size)
-        if dense_regime(*pair, K[::50]) == regime:
-            return pair
+        if wanted[regime := dense_regime(*pair, K[::50])]:
+            wanted[regime] -= 1
+            yield pair
 
 
 @pytest.mark.parametrize("size", range(1, 8))
 def test_random_matrices_agree_with_a_dense_grid(size):
     rng = np.random.default_rng(size)
     regimes = ["stable", "unstable", "turing", "hopf", "turing-hopf", "wave"]
-    for regime in regimes[: {1: 2, 2: 5}.get(size)] * (8 if size < 4 else 3):
-        jacobian, diffusion = pair_in(regime, rng, size)
+    wanted = regimes[: {1: 2, 2: 5}.get(size)] * (8 if size < 4 else 3)
+    for jacobian, diffusion in pairs_in(wanted, rng, size):
         found = dispersion_of(jacobian, diffusion)
         growth = spectra(jacobian, diffusion).real.max(axis=1)
         assert found.regime == dense_regime(jacobian, diffusion)

@@ -30,22 +30,25 @@ REFUGES = {
 }
 
 
-@pytest.mark.parametrize("solver", [{}, {"method": "euler", "dt": 5e-4}], ids=["auto", "euler"])
 @pytest.mark.parametrize("refuge", REFUGES)
-def test_a_varying_refuge_matches_an_independent_solution(refuge, solver):
+def test_a_varying_refuge_matches_an_independent_solution(refuge):
     given, m = REFUGES[refuge]
-    job = run(
-        BAZYKIN,
-        parameters={"m": given},
-        grid=grid(16, 10, 3),
-        initial={"amplitude": 0.9, "seed": 1},
-        snapshots=[0, 20],
-        solver=solver,
-    )
-    exact = integrate(lambda t, u: bazykin_rates(u, 3, m(t)), job.frames[0], 20)
-    assert job.result["solver"]["method"] == solver.get("method", "stencil")
-    assert job.result["regime"] is None
-    assert pattern_error(job.frames[-1][0], exact[0]) < 1e-3
+    jobs = [
+        run(
+            BAZYKIN,
+            parameters={"m": given},
+            grid=grid(16, 10, 3),
+            initial={"amplitude": 0.9, "seed": 1},
+            snapshots=[0, 20],
+            solver=solver,
+        )
+        for solver in ({}, {"method": "euler", "dt": 5e-4})
+    ]
+    exact = integrate(lambda t, u: bazykin_rates(u, 3, m(t)), jobs[0].frames[0], 20)
+    for job, method in zip(jobs, ("stencil", "euler"), strict=True):
+        assert job.result["solver"]["method"] == method
+        assert job.result["regime"] is None
+        assert pattern_error(job.frames[-1][0], exact[0]) < 1e-3, method
 
 
 def test_a_formula_without_variables_is_a_number():

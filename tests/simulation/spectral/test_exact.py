@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -69,12 +71,18 @@ def test_the_measured_order_is_the_declared_one(monkeypatch):
     assert -np.diff(np.log2(errors)) == pytest.approx(ORDER, abs=0.2)
 
 
+@cache
+def rough_start_and_its_end(shape):
+    initial = noisy([0.3, 0.2], shape, amplitude=0.5)
+    return initial, by_runge_kutta(RATIO, initial, 30.0, dx=2.0)
+
+
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-6, 1e-8])
 @pytest.mark.parametrize("shape", [(12, 20), (1, 31)])
 def test_the_error_follows_the_tolerance(shape, tolerance):
-    initial = noisy([0.3, 0.2], shape, amplitude=0.5)
+    initial, exact = rough_start_and_its_end(shape)
     found = solve(RATIO, initial, 30.0, dx=2.0, tolerance=tolerance)
-    assert field_error(found, by_runge_kutta(RATIO, initial, 30.0, dx=2.0)) < tolerance
+    assert field_error(found, exact) < tolerance
 
 
 @pytest.mark.parametrize("count", [1, 3, 5])
@@ -124,9 +132,9 @@ def test_endless_growth_is_a_blow_up():
 
 
 def test_stops_that_nearly_coincide_are_both_met():
-    initial = noisy([0.3, 0.2], (12, 20), amplitude=0.5)
+    initial, exact = rough_start_and_its_end((12, 20))
     integrator = start(RATIO, initial, 30.0, dx=2.0)
     for stop in (1e-30, 10.0, np.nextafter(10.0, 11.0), 30.0):
         found = finish(integrator, stop)
         assert integrator.time == stop
-    assert field_error(found, by_runge_kutta(RATIO, initial, 30.0, dx=2.0)) < 1e-3
+    assert field_error(found, exact) < 1e-3
