@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.frontend.checks import PHONE, assert_accessible, assert_fits_width
 from tests.frontend.exploring import control, enter, unfold
 from tests.frontend.viewing import MARKUP, colour_bar, growing, press, shares_drawn
-from tests.support.server import Server
+from tests.web.sites import Site, submit
 
 
 @pytest.fixture(scope="module")
@@ -53,15 +53,15 @@ def test_filters_live_in_the_address_and_plotly_is_not_loaded(page, runs):
     assert [url for url in fetched if "plotly" in url] == []
 
 
-def test_an_empty_gallery_then_pages_then_the_bin(open_page, tmp_path):
-    with Server(tmp_path, workers=0) as server:
-        page = open_page(server.url, color_scheme="dark", **PHONE)
+def test_an_empty_gallery_then_pages_then_the_bin(open_page, sqlite_url):
+    with Site(accounts=False).on(sqlite_url) as site, site.listening() as url:
+        client, page = site.client(), open_page(url, color_scheme="dark", **PHONE)
         page.goto("/gallery")
         expect(page.get_by_text("No results yet")).to_be_visible()
         expect(page.get_by_role("button", name="Run the study")).to_have_count(3)
         request = {"kind": "trajectory", "model": "brusselator"}
         for number in range(50):
-            server.submit(request | {"title": f"Run {number}"})
+            submit(client, request, title=f"Run {number}")
         page.reload()
         expect(titles(page)).to_have_count(48)
         press(page, "Next page")
@@ -85,7 +85,7 @@ def test_an_empty_gallery_then_pages_then_the_bin(open_page, tmp_path):
         press(page, "Empty the bin")
         press(page, "Erase for ever")
         expect(page.get_by_text("The bin is empty")).to_be_visible()
-        assert server.client.get("/jobs", params={"bin": True}).json()["items"] == []
+        assert client.get("/jobs", params={"bin": True}).json()["items"] == []
         page.close()
 
 

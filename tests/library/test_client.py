@@ -9,7 +9,7 @@ import pytest
 
 import refugia
 from tests.support.results import MODEL, REQUESTS, example, quietly
-from tests.support.server import Server
+from tests.web.sites import Site
 
 
 @pytest.fixture(scope="module")
@@ -77,19 +77,17 @@ def test_refusals_keep_their_words_and_field(client):
         refugia.Client(f"http://127.0.0.1:{held.getsockname()[1]}").submit(REQUESTS["map"])
 
 
-@pytest.mark.usefixtures("outside")
-def test_tokens_timeouts_and_cancelling(tmp_path):
-    with Server(tmp_path, workers=0, REFUGIA_ACCOUNTS="on") as group:
-        group.cli("user", "add", "ana")
-        token = group.cli("token", "create", "ana").stdout.split()[-1]
+def test_tokens_timeouts_and_cancelling(sqlite_url):
+    with Site(accounts=True).on(sqlite_url) as site, site.listening() as url:
+        token = site.member("ana").headers["Authorization"].split()[-1]
         with pytest.raises(refugia.RefugiaError, match=r"[Ll]og in|token"):
-            refugia.Client(group.url, "wrong").submit(REQUESTS["map"])
+            refugia.Client(url, "wrong").submit(REQUESTS["map"])
         script = example("curves").read("repeat.sh")
-        script, count = re.subn(rb"http://[0-9.:]+", group.url.encode(), script)
+        script, count = re.subn(rb"http://[0-9.:]+", url.encode(), script)
         assert count == 1
         job = curl(script, REFUGIA_TOKEN=token)
         assert job["request"] == example("curves").request
-        client = refugia.Client(group.url, token)
+        client = refugia.Client(url, token)
         with pytest.raises(TimeoutError, match="still queued"):
             client.wait(job["id"], timeout=0.1)
         client.cancel(job["id"])

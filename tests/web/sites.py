@@ -77,6 +77,8 @@ class Site:
         """The site's address on a real socket, for what a test client cannot do."""
         server = uvicorn.Server(uvicorn.Config(self.app, lifespan="off", log_config=None))
         with socket.create_server(("127.0.0.1", 0)) as listener:
+            # Without this, each small answer waits 40 ms for an acknowledgement.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             serving = self._portal.start_task_soon(server.serve, [listener])
             try:
                 yield f"http://127.0.0.1:{listener.getsockname()[1]}"
