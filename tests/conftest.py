@@ -7,7 +7,9 @@ A test that needs a browser, a server or PostgreSQL gets the mark `outside` from
 import gc
 import os
 import shutil
+from collections import defaultdict
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +17,7 @@ import pytest
 for _name in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(_name, "1")
 
+_LONGEST_GROUPS = ("frontend", "simulation", "analysis", "server", "kinds", "web", "models")
 _STARTERS = (
     "tests.support.server.Command.start",
     "tests.support.outside.Postgres.__init__",
@@ -34,17 +37,39 @@ def pytest_collection():
         gc.enable()
 
 
-def _needs_outside(item):
+def _on_postgres(item):
     # A fixture that serves both databases asks for `postgres` only once it runs.
     parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
-    on_postgres = any(isinstance(value, str) and value == "postgresql" for value in parameters)
-    return on_postgres or "outside" in item.fixturenames
+    names = [value for value in parameters if isinstance(value, str)]
+    return "postgresql" in names or "postgres" in item.fixturenames
+
+
+def _needs_outside(item):
+    return "outside" in item.fixturenames or _on_postgres(item)
+
+
+def _group_of(item):
+    """Tests of one group run in one process, where they share servers, kernels and results."""
+    folder = item.path.relative_to(Path(__file__).parent).parts[0]
+    if folder == "frontend" or not _needs_outside(item):
+        return folder
+    if "server" in item.fixturenames:
+        return "server"
+    return "postgres" if _on_postgres(item) else item.name
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    for item in filter(_needs_outside, items):
-        item.add_marker("outside")
+    groups = defaultdict(list)
+    for item in items:
+        if _needs_outside(item):
+            item.add_marker("outside")
+        group = _group_of(item)
+        item.add_marker(pytest.mark.xdist_group(group))
+        groups[group].append(item)
+    # With the long groups started first, the short ones even out the processes' ends.
+    order = [*_LONGEST_GROUPS, *groups]
+    items[:] = [item for group in order for item in groups.pop(group, ())]
 
 
 def _refuse_to_start(*arguments, **options):
