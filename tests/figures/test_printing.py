@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 import refugia
@@ -141,3 +142,13 @@ def test_the_animation_shows_every_frame():
 def test_bad_options_are_explained(options, words):
     with pytest.raises(refugia.InputError, match=words):
         example("plane").read("figure.png", **options)
+
+
+@pytest.mark.parametrize(("case", "view"), [("trajectory", "time-series"), ("plane", "history")])
+def test_a_callers_own_axes_hold_every_species_in_its_units(case, view):
+    axes = Figure().subplots()
+    example(case).plot(axes, view=view)
+    assert axes.axison and not axes.child_axes
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["$u$", "$v$"]
+    low, high = axes.get_ylim()
+    assert all(low < min(it.get_ydata()) and max(it.get_ydata()) < high for it in axes.lines)

@@ -70,3 +70,6 @@ def test_figures_fill_in_while_the_study_runs_and_stay_when_it_is_cancelled(page
         server.client.post(f"/jobs/{job['id']}/cancel")
     expect(page.locator("[data-job=slow]")).to_contain_text(re.compile("cancelled|did not finish"))
     expect(page.locator("[data-job=quick] .js-plotly-plot")).to_be_visible()
+    address = page.locator("[data-job=quick]").get_by_role("link", name="SVG").get_attribute("href")
+    assert "<svg" in server.client.get(server.url + address).text
+    assert server.client.get(f"/jobs/{job['id']}/figure.svg").status_code == 409

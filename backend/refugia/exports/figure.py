@@ -13,7 +13,7 @@ PICTURE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application
 
 def figure_of(job: FinishedJob, options: ExportOptions) -> Figure:
     kind = kind_of(job)
-    figure = (kind.view(options.view) if options.view else kind.figure)(job, options)
+    figure = (kind.view(options.view).draw if options.view else kind.figure)(job, options)
     if options.panel is None:
         return replace(figure, panels=list(figure.panels))
     return replace(figure, panels=[chosen_item(figure.panels, options.panel, "panel")], columns=1)

@@ -84,5 +84,4 @@ def all_formats() -> Mapping[str, Format]:
 
 def files_of(job: FinishedJob) -> Mapping[str, Format]:
     """Those that this job has."""
-    offered = formats_of(kind_of(job).name) if job.result is not None else {}
-    return {name: it for name, it in offered.items() if it.needs(job)}
+    return {name: it for name, it in formats_of(kind_of(job).name).items() if it.needs(job)}

@@ -3,13 +3,13 @@
 import base64
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from refugia.figures.marks import Mark, Span
-from refugia.figures.words import Words
+from refugia.figures.marks import Line, Mark, Span, Styled
+from refugia.figures.words import Words, joined_words
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,22 @@ class Figure:
     columns: int = 1
     aspect: float = 0.8
     """A panel's height over its width, in print."""
+
+
+def overlaid(panel: Panel) -> Panel:
+    """The panel with its rows on one y axis, where each row's lines take a colour of their own."""
+    if len(panel.rows) < 2:
+        return panel
+    marks = [
+        replace(mark, series=index, label=row.y.label if isinstance(mark, Line) else "")
+        if isinstance(mark, Styled) and mark.series is not None
+        else mark
+        for index, row in enumerate(panel.rows)
+        for mark in row.marks
+    ]
+    ends = [end for row in panel.rows for end in row.y.range or ()]
+    label = joined_words(", ", *(row.y.label for row in panel.rows))
+    return replace(panel, rows=[Row(Axis(label, (min(ends), max(ends)) if ends else None), marks)])
 
 
 def padded(low: float, high: float, share: float = 0.05) -> Span:

@@ -48,8 +48,8 @@ class Styled:
 class Line(Styled):
     styles = LINES
     faint: bool = False
-    hint: str = ""
-    """What the pointer shows, in place of the label."""
+    hint: str | None = ""
+    """What the pointer shows, in place of the label. With None, the pointer passes over it."""
 
 
 @dataclass
@@ -124,6 +124,8 @@ class Image:
     scale: ColourScale
     gaps: str = ""
     """What the legend calls the cells that hold NaN."""
+    regions: Regions | None = None
+    """What the pointer calls each cell. They are not drawn."""
 
     @classmethod
     def over(cls, across: Span, up: Span, values: NDArray[Any], scale: ColourScale) -> Self:

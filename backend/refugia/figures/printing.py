@@ -5,6 +5,7 @@ import string
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as PrintedFigure
+from matplotlib.ticker import LogLocator
 
 from refugia.figures.canvas import new_figure, settle
 from refugia.figures.figure import Axis, Figure, Panel
@@ -26,6 +27,11 @@ def _set_axis(axes: Axes, name: str, axis: Axis) -> None:
     if axis.range:
         axes.set(**{f"{name}lim": axis.range})
     low, high = getattr(axes, f"get_{name}lim")()
+    if axis.log:
+        ruler = getattr(axes, f"{name}axis")
+        ruler.set_minor_formatter("")
+        if high < 200 * low:  # Powers of ten alone would be too few.
+            ruler.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
     if axis.zero_line and low < 0 < high:
         (axes.axhline if name == "y" else axes.axvline)(0, c="0.5", lw=0.5, zorder=1)
 

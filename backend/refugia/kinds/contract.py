@@ -1,8 +1,8 @@
 """What a kind answers: to whatever runs its jobs, and to whatever shows or exports its results."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import IO, Any, Generic, Literal, Protocol, TypeVar
+from typing import IO, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
@@ -22,6 +22,14 @@ RequestT = TypeVar("RequestT", bound=JobRequest)
 ResultT = TypeVar("ResultT", bound=Schema)
 
 Draw = Callable[[FinishedJob, ExportOptions], Figure]
+
+
+class View(NamedTuple):
+    """One picture of a result, as a page or a study's panel shows it."""
+
+    draw: Draw
+    heeds: Collection[str] = ("species",)
+    """Which of the options `species` and `frame` change it."""
 
 
 @dataclass(frozen=True)
@@ -102,8 +110,8 @@ class ResultKind(Generic[ResultT]):
     result_type: type[ResultT]
     """Every result has `warnings`."""
     figure: Draw
-    views: Mapping[str, Draw] = field(default_factory=dict)
-    """Single pictures by name, as pages show them. A study's panel takes the first."""
+    views: Mapping[str, View] = field(default_factory=dict)
+    """A study's panel takes the first, or without any the figure's first panel."""
     tables: Mapping[str, Table]
     """By the names of their files, with the main one first."""
     dataset: Callable[[FinishedJob], Dataset]
@@ -121,9 +129,7 @@ class ResultKind(Generic[ResultT]):
     """The one equilibrium that the result is about, if there is one."""
     figure_count: Callable[[FinishedJob], int] = lambda job: 1
     draws_unfinished: bool = False
-    """Whether its figure can be drawn from its children alone."""
-    draws_species: bool = False
-    """Whether its figure heeds the option `species`."""
+    """Whether a single panel of its figure can be drawn from its children alone."""
     has_frames: bool = False
     """Whether it stores fields, which lie as the module `frames` says."""
 
@@ -131,12 +137,15 @@ class ResultKind(Generic[ResultT]):
         """What has the `model` and the `parameters`, and perhaps a `title` and a `citation`."""
         return request[self.subject_field] if self.subject_field else request
 
-    def view(self, name: str) -> Draw:
+    def view(self, name: str) -> View:
         if not self.views:
             raise InputError(f"A {self.name} figure has no views. Leave 'view' out.", "view")
         if name not in self.views:
             raise unknown_name("view", name, self.views, "view")
         return self.views[name]
+
+    def panel_view(self, name: str | None) -> View:
+        return self.view(name) if name else next(iter(self.views.values()), View(self.figure, ()))
 
 
 @dataclass(frozen=True, kw_only=True)

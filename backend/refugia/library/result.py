@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from refugia.errors import InputError, unknown_name
 from refugia.exports.figure import figure_of
 from refugia.exports.formats import files_of
+from refugia.figures.figure import overlaid
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.options import ExportOptions
 from refugia.kinds.registry import kind_of
@@ -106,7 +107,7 @@ class Result:
             return printed(data, chosen.width)
         panels = np.ravel(np.array(ax, dtype=object))
         for axes, panel in zip(panels, data.panels, strict=False):
-            draw_panel(axes, panel)
+            draw_panel(axes, overlaid(panel))  # So that the caller can add to the same axes.
         figure: Figure = panels[0].get_figure(root=True)
         return figure
 

@@ -48,6 +48,8 @@ def marked(text, place):
         ('{ job = "waves" }', '{ job = "wave" }', '"wave"', "Did you mean 'waves'"),
         ('{ job = "waves" }', '{ job = "waves", time = 3 }', "3", "no such option"),
         ('{ job = "waves" }', '{ job = "waves", view = "plane" }', '"plane"', "has no views"),
+        ("time = 100", 'view = "history", time = 100', "100", "no such option"),
+        ('"along", species = "v"', '"along", time_series = true', "true", "no such option"),
         ("time = 100", 'view = "histroy"', '"histroy"', "Did you mean 'history'"),
         ("time = 100", "time = 50", "50", "keeps no frame"),
         ('"along", species = "v"', '"along", species = "w"', '"w"', "Unknown species"),

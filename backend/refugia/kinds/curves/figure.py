@@ -21,10 +21,11 @@ def curves(job: FinishedJob, options: ExportOptions) -> Figure:
         y[np.abs(y) > _LARGEST] = np.nan
         # The legend lists a label once, so a repeated one gets its curve's number.
         name = curve["label"] + (f" ({index + 1})" if labels.count(curve["label"]) > 1 else "")
-        marks.append(Line(x, y, "series", series=index, label="" if alone else users_label(name)))
+        label = "" if alone else users_label(name)
+        marks.append(Line(x, y, "series", series=index, label=label))
         if zeros:
-            hints = [f"Zero of {name}"] * len(zeros)
-            marks.append(Points(zeros, [0.0] * len(zeros), "dot", series=index, hints=hints))
+            level, hints = [0.0] * len(zeros), [f"Zero of {name}"] * len(zeros)
+            marks.append(Points(zeros, level, "dot", series=index, label=label, hints=hints))
     up = Axis(users_label(labels[0] if alone else result["y_label"]), zero_line=True)
     across = Axis(Symbol(result["x_name"]), (x[0], x[-1]))
     description = f"Curves against {result['x_name']}: {'; '.join(labels)}"

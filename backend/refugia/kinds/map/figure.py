@@ -68,12 +68,14 @@ def _layer(result: Data, options: ExportOptions) -> Image:
             "",
         )
     x, y = _thinned(result["x"]), _thinned(result["y"])
-    return Image(x, y, values, scale, gaps if known.size < values.size else "")
+    return Image(x, y, values, scale, gaps if known.size < values.size else "", regimes(result))
 
 
 def boundaries(result: Data) -> list[Mark]:
     """The curves between the regimes, and the points where they cross."""
-    marks: list[Mark] = [Line(it["x"], it["y"], f"{it['kind']}-curve") for it in result["curves"]]
+    marks: list[Mark] = [
+        Line(it["x"], it["y"], f"{it['kind']}-curve", hint=None) for it in result["curves"]
+    ]
     return marks + [Points([it["x"]], [it["y"]], "turing-hopf-point") for it in result["points"]]
 
 

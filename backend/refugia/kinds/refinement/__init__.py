@@ -1,6 +1,6 @@
 """Whether a simulation's outcome holds with half the cell."""
 
-from refugia.kinds.contract import JobKind
+from refugia.kinds.contract import JobKind, View
 from refugia.kinds.refinement import figure, job, text
 from refugia.kinds.tabulation import Glance, Table, dataset_of_tables
 
@@ -16,8 +16,7 @@ KIND = JobKind(
     run=job.run,
     children=job.children,
     figure=figure.both_runs,
-    views={"refined": figure.one_run("refined"), "original": figure.one_run("original")},
-    draws_species=True,
+    views={key: View(figure.one_run(key)) for key in ("refined", "original")},
     tables={"checks": _CHECKS},
     dataset=dataset_of_tables(check=_CHECKS),
     glance=Glance("checks"),

@@ -1,6 +1,6 @@
 """A model's densities through space and time."""
 
-from refugia.kinds.contract import JobKind
+from refugia.kinds.contract import JobKind, View
 from refugia.kinds.simulation import animation, figure, job, tables, text
 
 KIND = JobKind(
@@ -13,8 +13,11 @@ KIND = JobKind(
     run=job.run,
     estimate_seconds=job.estimate_seconds,
     figure=figure.overview,
-    views={"field": figure.fields, "history": figure.history, "spectrum": figure.spectrum},
-    draws_species=True,
+    views={
+        "field": View(figure.fields, ("species", "frame")),
+        "history": View(figure.history),
+        "spectrum": View(figure.spectrum, ()),
+    },
     has_frames=True,
     tables=tables.TABLES,
     dataset=tables.dataset,

@@ -159,8 +159,9 @@ def spectrum(job: FinishedJob, options: ExportOptions) -> Figure:
     right = max([float(k[last]), *(1.5 * at for at in marked.values())])
     share = Axis("Share of the variance", (0, 1.08 * float(power.max())))
     wavenumber = Axis(("Wavenumber ", Symbol("k")), (0, right))
+    title = ("Final pattern of ", Symbol(result_of(job)["species"][0]))
     description = "Radial power spectrum of the final pattern"
-    return Figure([Panel(wavenumber, [Row(share, marks)], description)])
+    return Figure([Panel(wavenumber, [Row(share, marks)], description, title)])
 
 
 def overview(job: FinishedJob, options: ExportOptions) -> Figure:

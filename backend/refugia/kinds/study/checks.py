@@ -108,17 +108,12 @@ def _resolved_jobs(
 
 def _checked_panel(panel: Panel, request: dict[str, Any], sources: Sources) -> Panel:
     kind = job_kind(request["kind"])
-    refused = {
-        "species": panel.species is not None and not kind.draws_species,
-        "time": panel.time is not None and not kind.has_frames,
-        "time_series": panel.time_series and panel.chosen_view not in kind.views,
-    }
-    for option in filter(refused.get, refused):
-        raise InputError(f"A {kind.name} job's panel has no such option.", option)
-    if panel.view is not None:
-        kind.view(panel.view)
-        if panel.view != panel.chosen_view:
-            raise InputError("Give either view or time_series. Remove one.", "time_series")
+    if panel.time_series and (panel.view or panel.chosen_view not in kind.views):
+        raise InputError("This panel has no such option. Remove it.", "time_series")
+    heeded = kind.panel_view(panel.chosen_view).heeds
+    for key, option in (("species", "species"), ("time", "frame")):
+        if getattr(panel, key) is not None and option not in heeded:
+            raise InputError(f"This picture of a {kind.name} job has no such option.", key)
     times = request.get("snapshots")
     if times is not None and panel.time not in (None, request.get("t_end"), *times):
         raise InputError(

@@ -23,14 +23,12 @@ def picture(panel: study_file.Panel, job: FinishedJob | None, options: ExportOpt
     """The first panel of the job's view, with the study's annotations and the job's warnings."""
     if job is None or job.result is None:
         return Panel(message=(job and job.error) or "This job has no result.")
-    kind = kind_of(job)
-    view = panel.chosen_view or next(iter(kind.views), None)
     own = ExportOptions(
         species=[panel.species] if panel.species else [],
         frame=[] if panel.time is None else [_frame_at(job, panel.time)],
         colormap=options.colormap,
     )
-    drawn = (kind.view(view) if view else kind.figure)(job, own).panels[0]
+    drawn = kind_of(job).panel_view(panel.chosen_view).draw(job, own).panels[0]
     notes = [Text(note.x, note.y, note.text) for note in panel.annotations]
     rows = [replace(row, marks=[*row.marks, *notes]) for row in drawn.rows[:1]]
     warnings = [caution["message"] for caution in result_of(job)["warnings"]]

@@ -1,7 +1,7 @@
 """Many simulations as child jobs, gathered into an atlas."""
 
 from refugia.figures.figure import Figure
-from refugia.kinds.contract import JobKind
+from refugia.kinds.contract import JobKind, View
 from refugia.kinds.sweep import job, tables, text
 from refugia.kinds.sweep.fields import final_fields
 from refugia.kinds.sweep.figure import atlas, outcomes
@@ -17,8 +17,7 @@ KIND = JobKind(
     run=job.run,
     children=job.children,
     figure=lambda *asked: Figure([*final_fields(*asked).panels, *outcomes(*asked).panels], 2, 0.9),
-    views={"outcomes": outcomes, "atlas": atlas, "fields": final_fields},
-    draws_species=True,
+    views={"outcomes": View(outcomes), "atlas": View(atlas, ()), "fields": View(final_fields)},
     tables=tables.TABLES,
     dataset=tables.dataset,
     glance=tables.GLANCE,

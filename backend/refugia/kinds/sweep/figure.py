@@ -11,7 +11,7 @@ from refugia.figures.figure import Axis, Figure, Panel, Row
 from refugia.figures.marks import Line, Mark, Points, Rule, Text, Thumbnails
 from refugia.figures.styles import MARKERS
 from refugia.figures.thumbnails import field_thumbnail
-from refugia.figures.words import Symbol
+from refugia.figures.words import Symbol, joined_words
 from refugia.kinds.finished import Data, FinishedJob, result_of
 from refugia.kinds.frames import habitat_of
 from refugia.kinds.map.figure import axis_of, boundaries, regimes
@@ -69,7 +69,9 @@ def _plane(result: Data, points: Sequence[Data], marks: Sequence[Mark]) -> Panel
         marks = [regimes(behind, faint=True), *boundaries(behind), *marks]
     else:
         x, y = _own_axis(result, across), _own_axis(result, up)
-    title = f"Seed {points[0]['seed']}" if len(points) < len(result["points"]) else ""
+    seed = f"seed {points[0]['seed']}" if len(points) < len(result["points"]) else ""
+    shown = [("Final pattern of ", Symbol(name)) for name in species_of(result)[:1]]
+    title = joined_words(", ", *shown, seed)
     return Panel(x, [Row(y, marks)], f"Map over {across} and {up}, with what formed", title)
 
 
@@ -160,7 +162,8 @@ def atlas(job: FinishedJob, options: ExportOptions) -> Figure:
         names = [_outcome(point).replace(" and ", " and\n") for point in points]
         marks += _captions(x, below, map(add, names, doubts))
     else:  # Names would not fit, so markers stand for them.
-        marks += [*_class_points(points, x, below), *_captions(across.moved(x, 0.5), below, doubts)]
+        marks += _class_points(points, x, up.moved(y, -0.75))
+        marks += _captions(across.moved(x, 0.4), below, doubts)
     panel = _plane(result, points, marks)
     row = replace(panel.rows[0], y=up.axis)
     return Figure([replace(panel, x=across.axis, rows=[row])], aspect=0.9)

@@ -1,7 +1,7 @@
 """A bifurcation diagram along one parameter."""
 
 from refugia.analysis import BifurcationDiagram
-from refugia.kinds.contract import JobKind
+from refugia.kinds.contract import JobKind, View
 from refugia.kinds.tabulation import dataset_of_tables
 from refugia.kinds.thresholds import figure, job, tables, text
 
@@ -15,7 +15,7 @@ KIND = JobKind(
     run=job.run,
     estimate_seconds=job.estimate_seconds,
     figure=figure.diagrams,
-    draws_species=True,
+    views={"branches": View(figure.diagrams)},
     tables=tables.TABLES,
     dataset=dataset_of_tables(
         point=tables.TABLES["branches"], threshold=tables.TABLES["thresholds"]

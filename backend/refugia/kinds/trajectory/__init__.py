@@ -1,7 +1,7 @@
 """Time series and a phase portrait, without diffusion."""
 
 from refugia.analysis import PhasePortrait
-from refugia.kinds.contract import JobKind
+from refugia.kinds.contract import JobKind, View
 from refugia.kinds.tabulation import Glance, dataset_of_tables
 from refugia.kinds.trajectory import figure, job, tables, text
 
@@ -15,8 +15,7 @@ KIND = JobKind(
     run=job.run,
     estimate_seconds=job.estimate_seconds,
     figure=figure.portrait,
-    views={"plane": figure.phase_plane, "time-series": figure.time_series},
-    draws_species=True,
+    views={"plane": View(figure.phase_plane), "time-series": View(figure.time_series)},
     tables=tables.TABLES,
     dataset=dataset_of_tables(
         point=tables.TABLES["series"], equilibrium=tables.TABLES["equilibria"]

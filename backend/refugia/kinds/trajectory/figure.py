@@ -35,7 +35,7 @@ def _nullclines(result: Data, across: str, up: str) -> Iterator[Mark]:
         along = dict(zip(result["species"], (piece["x"], piece["y"]), strict=True))
         name = piece["species"]
         meaning = "first-nullcline" if name == result["species"][0] else "second-nullcline"
-        yield Line(along[across], along[up], meaning, label=(Symbol(name), " nullcline"))
+        yield Line(along[across], along[up], meaning, label=(Symbol(name), " nullcline"), hint=None)
 
 
 def phase_plane(job: FinishedJob, options: ExportOptions) -> Figure:

@@ -102,8 +102,9 @@ def list_downloads(job: VisibleJob, database: Db) -> Items[Download]:
     )
 
 
-async def _drawable_job(job: VisibleJob) -> Job:
-    return job if job_kind(job.kind).draws_unfinished else await succeeded_job(job)
+async def _drawable_job(job: VisibleJob, request: Request) -> Job:
+    early = job_kind(job.kind).draws_unfinished and "panel" in request.query_params
+    return job if early else await succeeded_job(job)
 
 
 @router.get("/jobs/{job_id}/figure.json", dependencies=[COMPUTES])
@@ -112,14 +113,16 @@ def get_figure(
     options: Annotated[ExportOptions, Query()],
     database: Db,
 ) -> Response:
-    """The figure as data, which the pages draw. A study's fills in as its jobs end."""
+    """The figure as data, which the pages draw. A study's `panel` needs only its own job."""
     figure = figure_of(finished_job(database, job), options)
     return Response(json_text(figure), media_type="application/json")
 
 
 def _add_download(name: str, described: Format) -> None:
     def download(
-        job: SucceededJob,
+        job: Annotated[
+            Job, Depends(_drawable_job if name.startswith("figure.") else succeeded_job)
+        ],
         options: Annotated[ExportOptions, Query()],
         database: Db,
         request: Request,

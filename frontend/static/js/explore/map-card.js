@@ -18,8 +18,11 @@ const PAUSE_MILLISECONDS = 200;
 
 /** A round number inside the clicked cell. */
 function pickedValue(values, value, parameter) {
-  const at = values.indexOf(value);
-  const step = Math.abs(values[at ? at - 1 : 1] - value);
+  const at = Math.max(
+    1,
+    values.findIndex((each) => each >= value),
+  );
+  const step = values[at] - values[at - 1];
   const round = snapped(value, step);
   const inside = round >= values[0] && round <= values.at(-1) && allows(parameter, round);
   return inside ? round : value;

@@ -62,7 +62,7 @@ function placed(error, form, state, model) {
 export function runCard(bind, model, reference) {
   const { state } = bind;
   const offered = Object.entries(FORMS).filter(
-    ([, form]) => model.parameters.length >= form.fewestParameters,
+    ([, form]) => model.parameters.length >= (form.fewestParameters ?? 0),
   );
   const openKey = () => offered.find(([key]) => key === state.get("job"))?.[0] ?? FIRST_FORM;
   const open = (key) => state.set({ job: key === FIRST_FORM ? null : key });

@@ -1,6 +1,6 @@
 /** Images and regions as Plotly's heat maps. */
 
-import { prettyName } from "../lib/names.js";
+import { formatNumber } from "../lib/numbers.js";
 import { colourIn, escaped, markedUpWords, styleOf } from "./styles.js";
 
 /** The rows of a `[y, x]` array that came as base 64. */
@@ -24,28 +24,48 @@ function positionOn({ spacing, range: [low, high] }) {
   return (value) => value;
 }
 
+/** What the pointer says of each cell of some regions. */
+function cellNames(regions) {
+  const names = regions.meanings.map((meaning) => styleOf({ ...regions, meaning }).label);
+  const details = Object.entries(regions.details).map(([name, it]) => [name, decoded(it, regions)]);
+  const describe = (code, row, column) =>
+    [
+      names[code],
+      ...details.map(([name, cells]) => `${escaped(name)}: ${cells[row][column]}`),
+    ].join("<br>");
+  return decoded(regions.values, regions).map((row, j) =>
+    Array.from(row, (it, i) => describe(it, j, i)),
+  );
+}
+
 export function imageParts(mark, { theme, place }) {
   const { x, y, scale } = mark;
   const position = positionOn(scale);
-  const { z, customdata, hasGaps } = once(mark, (rows) => ({
+  const name = markedUpWords(scale.label);
+  const reading = (value) => (Number.isNaN(value) ? mark.gaps : `${name}: ${formatNumber(value)}`);
+  const { z, customdata, text, hasGaps } = once(mark, (rows) => ({
     z: rows.map((row) => row.map(position)),
     customdata: rows,
+    text:
+      mark.regions &&
+      cellNames(mark.regions).map((row, j) =>
+        row.map((it, i) => `${it}<br>${reading(rows[j][i])}`),
+      ),
     hasGaps: rows.some((row) => row.some(Number.isNaN)),
   }));
-  const name = markedUpWords(scale.label);
   const title = { text: name, side: scale.label.symbol ? "top" : "right" };
   const ticks = scale.ticks.length > 0 && {
     tickvals: scale.ticks.map(position),
     ticktext: scale.ticks.map((tick) => String(+tick.toPrecision(6))),
   };
   const trace = {
-    ...{ type: "heatmap", x, y, z, customdata },
+    ...{ type: "heatmap", x, y, z, text, customdata, hoverongaps: Boolean(text) },
     zmin: position(scale.range[0]),
     zmax: position(scale.range[1]),
     colorscale: scale.colours.map((colour, index, all) => [index / (all.length - 1), colour]),
     showscale: Boolean(name),
     colorbar: { thickness: 10, xpad: 4, ypad: 0, outlinewidth: 0, title, ...ticks },
-    hovertemplate: `${place}<br>${name || "Value"}: %{customdata:.4~g}<extra></extra>`,
+    hovertemplate: `${place}<br>${text ? "%{text}" : `${name || "Value"}: %{customdata:.4~g}`}<extra></extra>`,
   };
   const beyond = (centres, end, next) => 1.5 * centres.at(end) - 0.5 * centres.at(next);
   const backdrop = {
@@ -58,15 +78,7 @@ export function imageParts(mark, { theme, place }) {
 
 export function regionsParts(mark, { theme, place }) {
   const styles = mark.meanings.map((meaning) => styleOf({ ...mark, meaning }));
-  const { z, text } = once(mark, (rows) => {
-    const details = Object.entries(mark.details).map(([name, it]) => [name, decoded(it, mark)]);
-    const describe = (code, row, column) =>
-      details.reduce(
-        (words, [name, cells]) => `${words}<br>${escaped(prettyName(name))}: ${cells[row][column]}`,
-        styles[code].label,
-      );
-    return { z: rows, text: rows.map((row, j) => Array.from(row, (it, i) => describe(it, j, i))) };
-  });
+  const { z, text } = once(mark, (rows) => ({ z: rows, text: cellNames(mark) }));
   const colorscale = styles.flatMap((style, index) =>
     [index, index + 1].map((edge) => [edge / styles.length, colourIn(theme, style)]),
   );

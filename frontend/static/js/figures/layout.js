@@ -12,20 +12,17 @@ function axisLayout(axis, { bare }, { theme, fixed }) {
     title: { text: markedUpWords(label), font: { size: label?.symbol ? 14 : 12 } },
     range: range?.map((end) => unitsOf(axis, end)),
     ...{ zeroline, zerolinecolor: theme.muted, fixedrange: fixed },
-    ...(log && { type: "log", nticks: 8, minorloglabels: "complete", exponentformat: "e" }),
+    ...(log && { type: "log", nticks: 6, minorloglabels: "complete", exponentformat: "e" }),
     ...(ticks && { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => text) }),
     ...(bare && { showline: false, ticks: "" }),
   };
 }
 
-/** Where the pointer is, in the axes' own symbols. */
-function placeWords(axes) {
-  const symbolOf = ({ label }) => [label].flat().findLast((part) => part?.symbol);
-  return Object.entries(axes)
-    .map(([name, axis]) => [markedUpWords(symbolOf(axis)), `%{${name}:.6~g}`])
-    .map((parts) => parts.filter(Boolean).join(" = "))
-    .join(", ");
-}
+/** Where the pointer is, in the axes' own words. */
+const placeWords = (axes) =>
+  Object.entries(axes)
+    .map(([name, { label }]) => `${markedUpWords(label) || "Value"} = %{${name}:.6~g}`)
+    .join("<br>");
 
 /**
  * `context` has the `theme`, the plot's `width` and `height`, whether it is `fixed`, and

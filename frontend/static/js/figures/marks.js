@@ -18,14 +18,15 @@ function stroke(mark, theme) {
 }
 
 /** A trace that says, under the pointer, what it is, where, and its details there. */
-function described({ x, y, label, hint, hints, details = {} }, { place }) {
-  const columns = Object.values(details);
+function described({ x, y, label, hint, hints, details = {} }, { place, axes }) {
+  if (hint === null) return { x, y, hoverinfo: "skip" };
+  const onAxis = [axes.y.label].flat().map((part) => part?.symbol);
+  const names = Object.keys(details).filter((name) => !onAxis.includes(name));
+  const columns = names.map((name) => details[name]);
   const lines = [
     hints?.length ? "%{text}" : markedUpWords(hint || label),
     place,
-    ...Object.keys(details).map(
-      (name, at) => `${escaped(prettyName(name))} = %{customdata[${at}]:.6~g}`,
-    ),
+    ...names.map((name, at) => `${escaped(prettyName(name))} = %{customdata[${at}]:.6~g}`),
   ];
   return {
     ...{ x, y, text: hints?.map(escaped) },
@@ -86,6 +87,7 @@ function text({ x, y, words, role }, { axes, theme }) {
   const caption = { yanchor: "top", yshift: -1, font: { size: 10 }, bgcolor: `${theme.surface}d9` };
   const look = role === "caption" ? caption : { font: { size: 18, weight: "bold" } };
   const at = { x: unitsOf(axes.x, x), y: unitsOf(axes.y, y) };
+  if (!Number.isFinite(at.x + at.y)) return {};
   return { annotations: [{ ...at, ...look, text: markedUpWords(words), showarrow: false }] };
 }
 

@@ -62,6 +62,8 @@ export function panelView({ size = "", fixed = false, onPick, files } = {}) {
         shows: key.shows,
       });
       traced = marks;
+      // Plotly's own picture lacks the legend, so it is offered only where there is no other.
+      if (files) drawn.layout.modebar = { remove: "toImage" };
       if (onPick && !marks.some(({ values }) => values)) drawn.layout.hoverdistance = NEAR_PIXELS;
       return drawn;
     });

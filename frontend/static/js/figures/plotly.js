@@ -5,14 +5,8 @@ import { toast } from "../lib/feedback.js";
 const CONFIG = {
   displaylogo: false,
   showSendToCloud: false,
-  modeBarButtonsToRemove: [
-    "select2d",
-    "lasso2d",
-    "autoScale2d",
-    "zoomIn2d",
-    "zoomOut2d",
-    "toImage",
-  ],
+  modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
+  toImageButtonOptions: { format: "png", scale: 3, filename: "refugia" },
 };
 
 let library;

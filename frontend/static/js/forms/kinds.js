@@ -1,8 +1,9 @@
 /**
- * The `form` of each kind that has a `form.js`. It has `fields(bind, model)`, `read(reader, model)`
- * for the request without its model, `fieldOf(state, path, model)` to place the server's errors, and
- * `stateOf(request, model)`, the inverse of `read`. Forms with the same `sharedFields` share one
- * set of them, and `alsoMakes` lists the other kinds that a form can ask for.
+ * The `form` of each kind that has a `form.js`. It has the texts `title` (of its tab), `purpose` and
+ * `action` (of its button). It has `fields(bind, model)`, `read(reader, model)` for the request
+ * without its model, `fieldOf(state, path, model)` to place the server's errors, and
+ * `stateOf(request, model)`, the inverse of `read`. It may have `fewestParameters` that a model
+ * needs, `closingFields`, `sharedFields` that forms have in common, and kinds that it `alsoMakes`.
  */
 
 import { KINDS } from "../registry.js";

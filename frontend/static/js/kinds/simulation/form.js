@@ -226,7 +226,6 @@ export const form = {
   action: "Run the simulation",
   purpose:
     "The populations through space and time. What you leave empty is chosen from the analysis.",
-  fewestParameters: 0,
   sharedFields: simulationFields,
   alsoMakes: ["refinement"],
 

@@ -78,7 +78,7 @@ async function showResult(root, job, result, state) {
         "Spectrum",
         null,
         spectrum.element,
-        pattern.spectrum && caption(`Of ${first} at the end.`),
+        ,
       ),
       card("History", null, history.element),
     ),

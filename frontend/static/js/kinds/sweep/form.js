@@ -82,7 +82,6 @@ export const form = {
   title: "Sweep",
   action: "Run the sweep",
   purpose: "Many simulations in one request, shown as an atlas of patterns.",
-  fewestParameters: 0,
   sharedFields: simulationFields,
 
   fields(bind, model) {

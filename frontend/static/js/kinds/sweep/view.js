@@ -96,6 +96,8 @@ async function showResult(root, job, result, state) {
   await figure.draw();
 }
 
+export const fileOptions = ({ state }) => ({ figure: () => ({ seed: state.get("seed") }) });
+
 export async function mount(root, { job, result, state, onJob }) {
   if (result) return showResult(root, job, result, state);
   const update = unfinished(root, job);

@@ -27,7 +27,6 @@ export const form = {
   purpose:
     "The populations through time in a well-mixed habitat, without diffusion: time series, " +
     "the phase plane and any limit cycle.",
-  fewestParameters: 0,
 
   fields: (bind, { species }) =>
     h(
