@@ -17,7 +17,8 @@ import pytest
 for _name in ("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(_name, "1")
 
-_LONGEST_GROUPS = ("frontend", "simulation", "analysis", "server", "kinds", "web", "models")
+_LONGEST_GROUPS = ("frontend", "kinds", "simulation", "analysis", "server", "web", "models")
+_SHARE_EXAMPLES = ("figures", "exports", "library", "cli")
 _STARTERS = (
     "tests.support.server.Command.start",
     "tests.support.outside.Postgres.__init__",
@@ -52,7 +53,7 @@ def _group_of(item):
     """Tests of one group run in one process, where they share servers, kernels and results."""
     folder = item.path.relative_to(Path(__file__).parent).parts[0]
     if folder == "frontend" or not _needs_outside(item):
-        return folder
+        return "kinds" if folder in _SHARE_EXAMPLES else folder
     if "server" in item.fixturenames:
         return "server"
     return "postgres" if _on_postgres(item) else item.name

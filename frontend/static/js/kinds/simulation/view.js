@@ -74,12 +74,7 @@ async function showResult(root, job, result, state) {
     h(
       "div.columns",
       film.profile,
-      card(
-        "Spectrum",
-        null,
-        spectrum.element,
-        ,
-      ),
+      card("Spectrum", null, spectrum.element),
       card("History", null, history.element),
     ),
   );
