@@ -68,9 +68,12 @@ function template(theme) {
   };
 }
 
+// A needless redraw costs time, and loses a click that is under way.
 const resizes = new ResizeObserver((entries) => {
   for (const { target, contentRect } of entries) {
-    if (contentRect.width && target.data) window.Plotly.Plots.resize(target);
+    const drawn = target.querySelector(".main-svg")?.getBoundingClientRect();
+    const differs = (side) => drawn && Math.abs(drawn[side] - contentRect[side]) >= 1;
+    if (contentRect.width && ["width", "height"].some(differs)) window.Plotly.Plots.resize(target);
   }
 });
 
