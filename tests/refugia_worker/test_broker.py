@@ -6,11 +6,14 @@ from contextlib import closing
 
 import psutil
 import pytest
+from celery.worker import request
 
+from refugia.jobs.broker import GENERAL_QUEUE, WAKE_TASK, celery_app
 from refugia.jobs.service import JobService
 from refugia.settings import Settings
 from refugia.store.database import Database
 from refugia.store.jobs import get_job
+from refugia_worker.tasks import quieten_outages
 from tests.support.jobs import small_simulation
 from tests.support.outside import Broker
 from tests.support.processes import eventually
@@ -52,3 +55,15 @@ def test_a_message_wakes_a_worker_also_after_the_broker_is_restarted(migrated_sq
         finally:
             consumer.kill()
             consumer.wait()
+
+
+@pytest.mark.usefixtures("outside")
+def test_a_broker_that_dies_before_the_acknowledgement_leaves_no_traceback(caplog):
+    quieten_outages()
+    with Broker() as broker, celery_app(broker.url) as app, app.connection_for_read() as connection:
+        app.send_task(WAKE_TASK, queue=GENERAL_QUEUE, connection=connection)
+        message = connection.default_channel.basic_get(GENERAL_QUEUE)
+        broker.kill()
+        message.ack_log_error(request.logger, connection.connection_errors)
+        assert not message.acknowledged and not caplog.records
+        broker.start()

@@ -21,7 +21,7 @@ from refugia.settings import load_settings
 from refugia.store.database import Database
 from refugia.store.workers import forget_worker
 from refugia_worker.reconciler import ROUND_SECONDS, Reconciler, find_work
-from refugia_worker.tasks import consume
+from refugia_worker.tasks import consume, quieten_outages
 
 _FROZEN_SECONDS = 600
 _SECONDS_TO_LEAVE = 3
@@ -52,9 +52,7 @@ def _leave(runner: Runner) -> None:
 
 def main(name: str, lane: str) -> None:
     logging.basicConfig(format=f"%(asctime)s worker {name}: %(message)s", level=logging.WARNING)
-    # Celery reports each attempt to reconnect with a traceback. The health check tells of that.
-    for library in ("celery.worker.consumer", "kombu"):
-        logging.getLogger(library).setLevel(logging.CRITICAL)
+    quieten_outages()
     settings = load_settings()
     runner = Runner(settings, Database.of(settings), name, lane == "express")
     # What is loaded now stays for good, so the collector need never walk it.
