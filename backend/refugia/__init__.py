@@ -33,7 +33,27 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from refugia.library import *  # noqa: F403
+    from refugia.library import (
+        Client,
+        ComputationError,
+        InputError,
+        LimitError,
+        Model,
+        RefugiaError,
+        RefugiaWarning,
+        Result,
+        __version__,
+        analyze,
+        catalog,
+        load_model,
+        regime_map,
+        run,
+        run_study,
+        simulate,
+        sweep,
+        thresholds,
+        trajectories,
+    )
 else:
     # The library takes a second to import, which `refugia --help` must not wait for.
     def __getattr__(name):

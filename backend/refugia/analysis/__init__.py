@@ -10,3 +10,20 @@ from refugia.analysis.point import analyze
 from refugia.analysis.results import DispersionFamily, Domain, Equilibrium, PointAnalysis
 from refugia.analysis.trajectories.portrait import compute_trajectories
 from refugia.analysis.trajectories.results import PhasePortrait
+
+__all__ = [
+    "Axis",
+    "BifurcationDiagram",
+    "DispersionFamily",
+    "Domain",
+    "Equilibrium",
+    "PhasePortrait",
+    "PointAnalysis",
+    "Regime",
+    "RegimeMap",
+    "analyze",
+    "compare_dispersions",
+    "compute_map",
+    "compute_trajectories",
+    "find_thresholds",
+]

@@ -2,3 +2,5 @@
 
 from refugia.analysis.linear.linearisation import Linearisation
 from refugia.analysis.linear.regimes import REGIMES, Dispersion, Regime, preference
+
+__all__ = ["REGIMES", "Dispersion", "Linearisation", "Regime", "preference"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from operator import add
 
 import numpy as np
 
@@ -160,7 +159,8 @@ def atlas(job: FinishedJob, options: ExportOptions) -> Figure:
     doubts = [" ⚠" if point["warnings"] else "" for point in points]
     if len(set(x)) <= _MOST_NAMED_ACROSS:
         names = [_outcome(point).replace(" and ", " and\n") for point in points]
-        marks += _captions(x, below, map(add, names, doubts))
+        captions = [name + doubt for name, doubt in zip(names, doubts, strict=True)]
+        marks += _captions(x, below, captions)
     else:  # Names would not fit, so markers stand for them.
         marks += _class_points(points, x, up.moved(y, -0.75))
         marks += _captions(across.moved(x, 0.4), below, doubts)

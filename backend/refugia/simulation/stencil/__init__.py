@@ -2,3 +2,5 @@
 
 from refugia.simulation.stencil.chebyshev import ChebyshevIntegrator
 from refugia.simulation.stencil.euler import EulerIntegrator
+
+__all__ = ["ChebyshevIntegrator", "EulerIntegrator"]

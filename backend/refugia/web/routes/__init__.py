@@ -1,24 +1,39 @@
 """The REST routes, one module for each subject."""
 
-from importlib import import_module
-
-_SUBJECTS = (
-    "status",
-    "models",
-    "files",
-    "analysis",
-    "submissions",
-    "jobs",
-    "events",
-    "outputs",
-    "studies",
-    "gallery",
-    "comments",
-    "collections",
-    "shares",
-    "sessions",
-    "account",
-    "admin",
+from refugia.web.routes import (
+    account,
+    admin,
+    analysis,
+    collections,
+    comments,
+    events,
+    files,
+    gallery,
+    jobs,
+    models,
+    outputs,
+    sessions,
+    shares,
+    status,
+    studies,
+    submissions,
 )
 
-ROUTERS = [import_module(f"{__name__}.{subject}").router for subject in _SUBJECTS]
+ROUTERS = (
+    status.router,
+    models.router,
+    files.router,
+    analysis.router,
+    submissions.router,
+    jobs.router,
+    events.router,
+    outputs.router,
+    studies.router,
+    gallery.router,
+    comments.router,
+    collections.router,
+    shares.router,
+    sessions.router,
+    account.router,
+    admin.router,
+)
