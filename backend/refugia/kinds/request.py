@@ -28,6 +28,15 @@ ModelReference = Annotated[
     Discriminator(lambda value: "<id>" if isinstance(value, str) else "<text>"),
 ]
 
+Signed = Annotated[
+    Annotated[bool, Tag("<all>")] | Annotated[list[str], Tag("<species>")],
+    Discriminator(
+        lambda value: {bool: "<all>", list: "<species>", tuple: "<species>"}.get(type(value)),
+        custom_error_type="choice",
+        custom_error_message="Give true, false or a list of species",
+    ),
+]
+
 
 class JobRequest(Schema):
     """Base of every kind's request. Title, notes and tags belong to the job, not to this."""
@@ -42,6 +51,9 @@ class ModelRequest(JobRequest):
 
     model: ModelReference
     """A model's id, or its equations."""
+    signed: Signed | None = None
+    """`true`, or a list of species: these may be negative, as a voltage or a deviation may. By
+    default, those that the model's file names."""
 
 
 class Sources:
@@ -81,10 +93,16 @@ def model_of(reference: str | ModelText, sources: Sources | None = None) -> Mode
     return replace(parse_model(reference.equations), name=reference.name)
 
 
+def requested_model(request: ModelRequest, sources: Sources | None = None) -> Model:
+    """The request's model, with the species that the request lets be negative."""
+    return model_of(request.model, sources).with_signed(request.signed)
+
+
 _Request = TypeVar("_Request", bound=ModelRequest)
 
 
 def pinned(request: _Request, model: Model, **choices: Any) -> _Request:
     """A copy of the request with the model's equations, the version and the choices made."""
     text = ModelText(equations=model.equations, id=model.id, name=model.name)
-    return request.model_copy(update={"model": text, "refugia_version": VERSION, **choices})
+    fixed = {"model": text, "signed": list(model.signed), "refugia_version": VERSION}
+    return request.model_copy(update={**fixed, **choices})

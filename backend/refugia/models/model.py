@@ -1,8 +1,8 @@
 """The general form of every model: du_i/dt = f_i(u) + div(sum_j D_ij(u) grad u_j)."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import sympy
 
 from refugia.errors import InputError, Place, unknown_name
 from refugia.models.names import find_name
-from refugia.schema import Array, Schema
+from refugia.schema import Array, Flags, Schema
 
 
 def state_symbol(index: int) -> sympy.Symbol:
@@ -90,6 +90,22 @@ class Model:
     missing: Mapping[str, MissingValue] = field(default_factory=dict, repr=False, compare=False)
     differentiated: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
     """Parameters inside a lap or a grad. The general form holds only while they are uniform."""
+    signed: tuple[str, ...] = ()
+    """The species that may be negative, in the model's order. The others are densities."""
+
+    @cached_property
+    def is_signed(self) -> Flags:
+        """For each species, whether it may be negative."""
+        return np.array([name in self.signed for name in self.species])
+
+    def with_signed(self, signed: bool | Sequence[str] | None) -> "Model":
+        """The model in which all, none or these species may be negative. None changes nothing."""
+        if signed is None:
+            return self
+        names = (self.species if signed else ()) if isinstance(signed, bool) else signed
+        chosen = sorted({self.species_index(name, "signed") for name in names})
+        ordered = tuple(self.species[index] for index in chosen)
+        return self if ordered == self.signed else replace(self, signed=ordered)
 
     @cached_property
     def state_symbols(self) -> tuple[sympy.Symbol, ...]:

@@ -15,6 +15,7 @@ class PointRequest(ModelRequest):
 
 
 def run(request: PointRequest, model: Model) -> FinishedJob:
+    model = model.with_signed(request.signed)
     found = analyze(
         model,
         request.parameters,

@@ -21,7 +21,7 @@ from refugia.analysis.formula_variables import (
 from refugia.errors import InputError
 from refugia.figures.thumbnails import curves_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
-from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
+from refugia.kinds.request import ModelRequest, Sources, pinned, requested_model
 from refugia.models import Model, evaluate_formula, parse_formula
 from refugia.schema import Array, Caution, Schema
 
@@ -91,7 +91,7 @@ def _resolve_curve(model: Model, curve: CurveFormula, x_name: str, field: str) -
 
 
 def resolve(request: CurvesRequest, sources: Sources) -> CurvesRequest:
-    model, x = model_of(request.model, sources), request.x
+    model, x = requested_model(request, sources), request.x
     if x.name != wavenumber_name(model):
         name = model.parameter_names[model.parameter_index(x.name, "x.name")]
         x = x.model_copy(update={"name": name})
@@ -114,7 +114,7 @@ class _Evaluator:
     """Works out the curves of one request, and keeps one warning of each code."""
 
     def __init__(self, request: CurvesRequest) -> None:
-        self._request, self._model = request, model_of(request.model)
+        self._request, self._model = request, requested_model(request)
         self._analysis = cache(self._analyze)
         self.warnings: dict[str, Caution] = {}
 
@@ -185,6 +185,6 @@ def run(request: CurvesRequest, context: RunContext) -> Outcome[CurvesResult]:
 
 
 def estimate_seconds(request: CurvesRequest) -> float:
-    model = model_of(request.model)
+    model = requested_model(request)
     analyses = 1 if request.x.name == wavenumber_name(model) else request.x.n
     return len(request.curves) * (2e-4 * request.x.n + 1e-3 * analyses * len(model.species) ** 3)

@@ -8,7 +8,7 @@ from refugia.analysis import Axis, RegimeMap, compute_map
 from refugia.analysis.maps.plane import resolve_map
 from refugia.figures.thumbnails import regions_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
-from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
+from refugia.kinds.request import ModelRequest, Sources, pinned, requested_model
 
 
 class MapRequest(ModelRequest):
@@ -22,20 +22,20 @@ class MapRequest(ModelRequest):
 
 
 def resolve(request: MapRequest, sources: Sources) -> MapRequest:
-    model = model_of(request.model, sources)
+    model = requested_model(request, sources)
     sources.limits.check("max_cells", request.x.n * request.y.n, "cells", "x.n")
     x, y, parameters = resolve_map(model, request.x, request.y, request.parameters)
     return pinned(request, model, parameters=parameters, x=x, y=y)
 
 
 def run(request: MapRequest, context: RunContext) -> Outcome[RegimeMap]:
-    model = model_of(request.model)
+    model = requested_model(request)
     result = compute_map(model, request.x, request.y, request.parameters, progress=context.progress)
     return Outcome(result, regions_thumbnail(result.regimes))
 
 
 def estimate_seconds(request: MapRequest) -> float:
-    species = len(model_of(request.model).species)
+    species = len(requested_model(request).species)
     # Two species have a closed form, and more need eigenvalues.
     per_cell = 1e-6 if species == 2 else 2e-6 * species**3
     return 0.05 + per_cell * request.x.n * request.y.n

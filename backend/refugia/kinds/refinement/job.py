@@ -8,7 +8,7 @@ import numpy as np
 from refugia.errors import ComputationError
 from refugia.figures.thumbnails import tiles_thumbnail
 from refugia.kinds.contract import Child, ChildOutcome, Outcome, RunContext
-from refugia.kinds.request import ModelRequest, Sources, model_of
+from refugia.kinds.request import ModelRequest, Sources, requested_model
 from refugia.kinds.simulation import job as simulation
 from refugia.kinds.simulation.job import SimulationRequest, refined_request
 from refugia.schema import Caution, Schema
@@ -59,7 +59,7 @@ def _simulation(request: RefinementRequest) -> SimulationRequest:
 def resolve(request: RefinementRequest, sources: Sources) -> RefinementRequest:
     resolved = simulation.resolve(_simulation(request), sources)
     nx, ny = (2 * n if n and n > 1 else 1 for n in (resolved.grid.nx, resolved.grid.ny))
-    cost.check_grid(nx, ny, len(model_of(resolved.model).species), sources.limits)
+    cost.check_grid(nx, ny, len(requested_model(resolved).species), sources.limits)
     return request.model_copy(update={**dict(resolved), "kind": request.kind})
 
 

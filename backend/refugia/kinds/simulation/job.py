@@ -9,7 +9,7 @@ from refugia.errors import InputError
 from refugia.figures.thumbnails import field_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
 from refugia.kinds.finished import FinishedJob, result_of
-from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
+from refugia.kinds.request import ModelRequest, Sources, model_of, pinned, requested_model
 from refugia.models import Model
 from refugia.patterns.artefacts import find_artefacts
 from refugia.patterns.classify import Pattern, describe_pattern
@@ -87,14 +87,14 @@ def _continuing(request: SimulationRequest, model: Model, sources: Sources) -> S
 
 
 def resolve(request: SimulationRequest, sources: Sources) -> SimulationRequest:
-    model = model_of(request.model, sources)
+    model = requested_model(request, sources)
     return pinned(
         resolve_options(model, _continuing(request, model, sources), sources.limits), model
     )
 
 
 def run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationResult]:
-    setup = set_up(model_of(request.model), request)
+    setup = set_up(requested_model(request), request)
     ran = simulate(setup, request, context)
     problem, lattice = setup.problem, setup.problem.lattice
     linear = setup.equilibrium if problem.landscape.is_constant else None
@@ -144,12 +144,12 @@ def _mask_rows(mask: Mask) -> list[str]:
 
 
 def estimate_seconds(request: SimulationRequest) -> float:
-    return cost.estimate_seconds(request, len(model_of(request.model).species))
+    return cost.estimate_seconds(request, len(requested_model(request).species))
 
 
 def refined_request(resolved: SimulationRequest) -> SimulationRequest:
     """The same run from the same start, with half the cell and a tenth of the tolerance."""
-    return refined_options(model_of(resolved.model), resolved)
+    return refined_options(requested_model(resolved), resolved)
 
 
 def equilibrium(job: FinishedJob, model: Model) -> Equilibrium | None:

@@ -13,7 +13,7 @@ from refugia.errors import InputError
 from refugia.figures.thumbnails import tiles_thumbnail
 from refugia.kinds.contract import Child, ChildOutcome, Outcome, RunContext, Status
 from refugia.kinds.registry import resolve_request
-from refugia.kinds.request import Sources, model_of, pinned
+from refugia.kinds.request import Sources, pinned, requested_model
 from refugia.kinds.sweep.plan import PlannedPoint, SweepRequest, planned_points, with_checked_points
 from refugia.models import Parameter
 from refugia.patterns.classify import PatternKind
@@ -120,7 +120,7 @@ def _a_valid_point(request: SweepRequest, sources: Sources) -> Any:
 
 
 def resolve(request: SweepRequest, sources: Sources) -> SweepRequest:
-    model = model_of(request.model, sources)
+    model = requested_model(request, sources)
     request = with_checked_points(model, request, sources.limits)
     _check_seeds_matter(request)
     first = planned_points(request)[0].parameters
@@ -160,7 +160,7 @@ def _linear_analysis(request: SweepRequest, points: Sequence[PlannedPoint]) -> l
     """The map behind a plane of points, or the thresholds along a line of them."""
     if not all(isinstance(value, float) for value in request.parameters.values()):
         return []
-    model = model_of(request.model)
+    model = requested_model(request)
     logarithmic = {axis.name for axis in (request.x, request.y) if axis and axis.log}
     axes = []
     for name in points[0].parameters:

@@ -9,7 +9,7 @@ from refugia.analysis.bifurcation.thresholds import checked_family
 from refugia.errors import InputError
 from refugia.figures.thumbnails import curves_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
-from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
+from refugia.kinds.request import ModelRequest, Sources, pinned, requested_model
 
 
 class ThresholdsRequest(ModelRequest):
@@ -26,7 +26,7 @@ class ThresholdsRequest(ModelRequest):
 
 
 def resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
-    model = model_of(request.model, sources)
+    model = requested_model(request, sources)
     varied = model.parameters[model.parameter_index(request.vary, "vary")]
     value = request.parameters.get(varied.name, varied.default)
     span = request.range or varied.usual_span(value)
@@ -41,7 +41,7 @@ def resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
 
 def run(request: ThresholdsRequest, context: RunContext) -> Outcome[BifurcationDiagram]:
     assert request.range is not None
-    model = model_of(request.model)
+    model = requested_model(request)
     diagram = find_thresholds(
         model, request.vary, request.range, request.parameters, progress=context.progress
     )
@@ -53,4 +53,4 @@ def run(request: ThresholdsRequest, context: RunContext) -> Outcome[BifurcationD
 
 def estimate_seconds(request: ThresholdsRequest) -> float:
     # Each subset of the species may have a branch of its own.
-    return 0.2 * 2.0 ** min(len(model_of(request.model).species), 8)
+    return 0.2 * 2.0 ** min(len(requested_model(request).species), 8)

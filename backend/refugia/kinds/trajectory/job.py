@@ -8,7 +8,7 @@ from refugia.analysis import PhasePortrait, compute_trajectories
 from refugia.analysis.trajectories.plan import make_plan
 from refugia.figures.thumbnails import curves_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
-from refugia.kinds.request import ModelRequest, Sources, model_of, pinned
+from refugia.kinds.request import ModelRequest, Sources, pinned, requested_model
 
 _Start = Annotated[
     Annotated[dict[str, float], Tag("<named>")] | Annotated[list[float], Tag("<listed>")],
@@ -30,7 +30,7 @@ class TrajectoryRequest(ModelRequest):
 
 
 def resolve(request: TrajectoryRequest, sources: Sources) -> TrajectoryRequest:
-    model = model_of(request.model, sources)
+    model = requested_model(request, sources)
     plan = make_plan(model, request.parameters, request.starts, request.t_end)
     return pinned(
         request,
@@ -43,7 +43,7 @@ def resolve(request: TrajectoryRequest, sources: Sources) -> TrajectoryRequest:
 
 def run(request: TrajectoryRequest, context: RunContext) -> Outcome[PhasePortrait]:
     portrait = compute_trajectories(
-        model_of(request.model),
+        requested_model(request),
         request.parameters,
         starts=request.starts,
         t_end=request.t_end,

@@ -12,7 +12,8 @@ from refugia.exports.figure import PICTURE_TYPES, write_figure
 from refugia.figures.figure import Figure, as_json
 from refugia.kinds.analysis.figure import dispersion, dispersion_family
 from refugia.kinds.options import ExportOptions
-from refugia.kinds.request import ModelReference, model_of
+from refugia.kinds.request import ModelReference, Signed, Sources, model_of
+from refugia.models import Model
 from refugia.schema import Schema
 from refugia.web.downloads import binary, spooled_download
 from refugia.web.routing import api_router
@@ -29,6 +30,11 @@ class _AboutModel(Schema):
     """A model's id, or its equations."""
     parameters: dict[str, float] = Field(default_factory=dict)
     """Values in place of the model's defaults."""
+    signed: Signed | None = None
+    """`true`, or a list of species: these may be negative."""
+
+    def checked_model(self, sources: Sources) -> Model:
+        return model_of(self.model, sources).with_signed(self.signed)
 
 
 class AnalysisRequest(_AboutModel):
@@ -75,7 +81,7 @@ class DrawnFamily(_Drawn, DispersionFamily):
 
 def _point(request: AnalysisRequest, sources: CallerSources) -> PointAnalysis:
     return analyze(
-        model_of(request.model, sources),
+        request.checked_model(sources),
         request.parameters,
         equilibrium=request.equilibrium,
         domain=request.domain,
@@ -84,7 +90,7 @@ def _point(request: AnalysisRequest, sources: CallerSources) -> PointAnalysis:
 
 
 def _family(request: DispersionsRequest, sources: CallerSources) -> DispersionFamily:
-    model = model_of(request.model, sources)
+    model = request.checked_model(sources)
     return compare_dispersions(model, request.parameters, vary=request.vary, values=request.values)
 
 
