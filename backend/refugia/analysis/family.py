@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from refugia.analysis.equilibria.conservation import checked_near
 from refugia.analysis.point import analyze, curve_points, linearise
 from refugia.analysis.results import DispersionFamily, FamilyCurve
 from refugia.errors import InputError
@@ -19,6 +20,7 @@ def compare_dispersions(
     *,
     vary: str,
     values: Sequence[float],
+    near: Mapping[str, float] | None = None,
 ) -> DispersionFamily:
     """The curve of the default equilibrium at each value. One that has none says why."""
     varied = model.parameters[model.parameter_index(vary, "vary")]
@@ -26,12 +28,13 @@ def compare_dispersions(
         raise InputError(f"Give between 1 and {MOST_CURVES} values.", "values")
     for index, value in enumerate(values):
         varied.check(value, f"values.{index}")
+    checked_near(model, near)
     fixed = model.resolve_parameters({**(parameters or {}), vary: values[0]})
     curves, drawn, warnings = [], [], []
     for value in values:
         chosen = None
         try:
-            point = analyze(model, {**fixed, vary: value})
+            point = analyze(model, {**fixed, vary: value}, near=near)
         except InputError as error:
             words, cautions = error.message, [Caution(code="undefined", message=error.message)]
         else:

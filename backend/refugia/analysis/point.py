@@ -7,7 +7,9 @@ import numpy as np
 
 from refugia.analysis import verdict
 from refugia.analysis.domain_modes import domain_modes
-from refugia.analysis.equilibria import find_equilibria
+from refugia.analysis.equilibria import coexists, find_equilibria
+from refugia.analysis.equilibria.conservation import checked_near
+from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.analysis.kinetics import Values, kinetics_of, usable
 from refugia.analysis.linear import Dispersion, Linearisation, preference
 from refugia.analysis.results import DispersionCurve, Domain, Equilibrium, PointAnalysis
@@ -28,7 +30,7 @@ def _describe(
 ) -> Equilibrium:
     result = Equilibrium(
         state=model.by_species(state),
-        positive=bool(state.all()),
+        positive=bool(coexists(model, state)),
         isolated=isolated,
         diffusion=linear.diffusion.tolist() if usable(linear.diffusion) else None,
     )
@@ -63,7 +65,10 @@ def _linearise_all(
 
 
 def _select(
-    states: Sequence[Array], dispersions: Sequence[Dispersion | None], asked: int | None
+    model: Model,
+    states: Sequence[Array],
+    dispersions: Sequence[Dispersion | None],
+    asked: int | None,
 ) -> int | None:
     if asked is not None:
         if not 0 <= asked < len(states):
@@ -78,7 +83,8 @@ def _select(
     def rank(index: int) -> tuple[float, ...]:
         state, found = states[index], dispersions[index]
         stability = 3 if found is None else int(preference(np.array(found.growing)))
-        return (not state.all(), stability, -index if state.all() else -state[0], -index)
+        whole = bool(coexists(model, state))
+        return (not whole, stability, -index if whole else -state[0], -index)
 
     return min(range(len(states)), key=rank, default=None)
 
@@ -110,18 +116,6 @@ def curve_points(equilibria: Sequence[tuple[Equilibrium, Linearisation]]) -> Arr
     return np.unique(np.concatenate(pieces))
 
 
-def _state_near(model: Model, near: Mapping[str, float] | None) -> Array | None:
-    if near is None:
-        return None
-    state = np.ones(len(model.species))
-    for name, value in near.items():
-        index = model.species_index(name, f"near.{name}")
-        if not 1e-12 <= value <= 1e12:
-            raise InputError("Give a density between 1e-12 and 1e12.", f"near.{name}")
-        state[index] = value
-    return state
-
-
 def analyze(
     model: Model,
     parameters: Mapping[str, float] | None = None,
@@ -141,7 +135,8 @@ def analyze(
     region = None if domain is None else validate(Domain, domain)
     if model.has_constant_diffusion:
         Linearisation.of_transport(model, vector).check_well_posed()
-    found = find_equilibria(model, vector, near=_state_near(model, near))
+    held = checked_near(model, near)
+    found = find_equilibria(model, vector, near=held)
     if not found.states and not kinetics_of(model).has_value(vector)[0]:
         raise InputError(
             "The equations have no finite value at these parameters. Change the one that makes "
@@ -153,7 +148,7 @@ def analyze(
         _describe(model, state, isolated, *point)
         for state, isolated, point in zip(found.states, found.isolated, points, strict=True)
     ]
-    selected = _select(found.states, [dispersion for _, dispersion in points], equilibrium)
+    selected = _select(model, found.states, [dispersion for _, dispersion in points], equilibrium)
     result = PointAnalysis(
         species=list(model.species),
         parameters=resolved,
@@ -166,6 +161,8 @@ def analyze(
         modes=None,
         warnings=verdict.cautions(equilibria, selected, found),
     )
+    if caution := signed_states_caution(model, [vector], held):
+        result.warnings.append(caution)
     if selected is None or (dispersion := points[selected][1]) is None:
         return result
     linear = points[selected][0]

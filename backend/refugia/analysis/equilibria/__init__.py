@@ -1,7 +1,8 @@
-"""Every non-negative equilibrium of a model's kinetics.
+"""Every equilibrium of a model's kinetics in which no density is negative.
 
 Each set of species that may be present, a face, is solved on its own: exactly where the rates are
-algebraic and small enough, and otherwise by a search.
+algebraic and small enough, and otherwise by a search. A signed species is no density. It may have
+any real value, and counts as present even at zero.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from refugia.analysis.equilibria.rational import Budget, Undecided, rational_rat
 from refugia.analysis.equilibria.search import BOX, MOST_LISTED, Face, search
 from refugia.analysis.kinetics import kinetics_of
 from refugia.models.model import Model
-from refugia.schema import Array
+from refugia.schema import Array, Flags
 
 _MOST_FACES = 256
 
@@ -36,11 +37,26 @@ class Equilibria:
     """Whether there were too many equilibria, or too many sets of species, to go through."""
 
 
-def _faces(size: int) -> list[Face]:
+def present(model: Model, states: Array) -> Flags:
+    """Which species are present in `states[species, ...]`. NaN is not."""
+    floors = np.where(model.is_signed, -np.inf, 0)
+    return np.asarray(states > floors.reshape(-1, *[1] * (states.ndim - 1)))
+
+
+def coexists(model: Model, states: Array) -> Flags:
+    """Whether every species is present in each of `states[species, ...]`."""
+    return np.asarray(present(model, states).all(axis=0))
+
+
+def _faces(model: Model) -> list[Face]:
     """All species first, then the smallest sets. Each face costs more as species are added."""
-    sets = chain.from_iterable(combinations(range(size), n) for n in (size, *range(size)))
+    signed, densities = model.is_signed.tolist(), np.flatnonzero(~model.is_signed).tolist()
+    size = len(densities)
+    sets = chain.from_iterable(combinations(densities, n) for n in (size, *range(size)))
     most = _MOST_FACES if 2**size <= _MOST_FACES else _MOST_FACES // 8
-    return [tuple(i in present for i in range(size)) for present in islice(sets, most)]
+    return [
+        tuple(free or i in chosen for i, free in enumerate(signed)) for chosen in islice(sets, most)
+    ]
 
 
 def _solve_exactly(
@@ -52,20 +68,20 @@ def _solve_exactly(
         rates, orders = rational_rates(model, parameters, budget)
     except Undecided:
         return [], list(faces)
-    states, undecided = [], []
+    states, undecided, signed = [], [], set(np.flatnonzero(model.is_signed).tolist())
     for face in faces:
         try:
-            states += solve_face(rates, orders, face, budget)
+            states += solve_face(rates, orders, face, signed, budget)
         except Undecided:
             undecided.append(face)
             budget.give_up_proof()
     return [np.array(state) for state in states], undecided
 
 
-def _order(item: tuple[Array, bool]) -> tuple[float, ...]:
+def _order(model: Model, state: Array) -> tuple[float, ...]:
     # Rounded first, so that a species that is equal in two states does not order them by noise.
-    state = item[0].tolist()
-    return (len(state) - state.count(0), *(float(f"{value:.9e}") for value in state), *state)
+    values = state.tolist()
+    return (int(present(model, state).sum()), *(float(f"{x:.9e}") for x in values), *values)
 
 
 def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | None) -> Equilibria:
@@ -76,26 +92,28 @@ def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | 
         states, undecided = _solve_exactly(model, parameters, faces)
     found = [(state, True) for state in states]
     searched = search(kinetics_of(model), parameters, undecided, near) if undecided else []
-    found = sorted(found + searched, key=_order)
+    found = sorted(found + searched, key=lambda item: _order(model, item[0]))
     return Equilibria(
         states=[state for state, _ in found[-_MOST_FACES:]],
         isolated=[isolated and held is None for _, isolated in found[-_MOST_FACES:]],
         box=BOX if undecided else None,
         totals=None if held is None else held.description,
         partial=len(searched) >= MOST_LISTED
-        or max(len(found), 2 ** len(model.species)) > _MOST_FACES,
+        or max(len(found), 2 ** (len(model.species) - len(model.signed))) > _MOST_FACES,
     )
 
 
 def find_equilibria(model: Model, parameters: Array, *, near: Array | None = None) -> Equilibria:
-    """The non-negative equilibria for a vector of parameters. Absent species are exactly zero.
+    """The equilibria for a vector of parameters. Absent species are exactly zero.
 
     Where equilibria form a line, the state `near` picks the point of it: the one with the same
     conserved totals, or else a nearby one. By default it has every species at 1.
     """
-    return _find(model, parameters, _faces(len(model.species)), near)
+    return _find(model, parameters, _faces(model), near)
 
 
-def find_positive_equilibria(model: Model, parameters: Array) -> Equilibria:
+def find_positive_equilibria(
+    model: Model, parameters: Array, *, near: Array | None = None
+) -> Equilibria:
     """Only the equilibria with every species present."""
-    return _find(model, parameters, [(True,) * len(model.species)], None)
+    return _find(model, parameters, [(True,) * len(model.species)], near)

@@ -1,4 +1,6 @@
-"""Every positive root of a system of polynomials, with proof that none is left out.
+"""Every admissible root of a system of polynomials, with proof that none is left out.
+
+A signed unknown may have any real value, and the others must be positive.
 
 Resultants remove one unknown at a time, and never lose a root. The last unknown's real roots are
 isolated in ball arithmetic, the others follow from them, and the roots that elimination added are
@@ -7,7 +9,7 @@ thrown out by testing the original equations.
 
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from itertools import product
 from typing import cast
 
@@ -24,15 +26,17 @@ _precision_lock = threading.Lock()
 """FLINT's precision is one setting for the whole process."""
 
 
-def _may_vanish(polynomial: fmpq_mpoly) -> bool:
+def _may_vanish(polynomial: fmpq_mpoly, signed: Set[int]) -> bool:
     """Terms of one sign cannot cancel where every unknown is positive."""
+    if any(polynomial.degrees()[unknown] > 0 for unknown in signed):
+        return True
     return len({coefficient > 0 for coefficient in polynomial.coeffs()}) == 2
 
 
-def _useful_factors(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
-    if not _may_vanish(polynomial):
+def _useful_factors(polynomial: fmpq_mpoly, signed: Set[int]) -> list[fmpq_mpoly]:
+    if not _may_vanish(polynomial, signed):
         return []
-    return [factor for factor, _ in polynomial.factor()[1] if _may_vanish(factor)]
+    return [factor for factor, _ in polynomial.factor()[1] if _may_vanish(factor, signed)]
 
 
 def _value(polynomial: fmpq_mpoly, root: Root) -> arb:
@@ -50,7 +54,7 @@ def _satisfies(system: Iterable[fmpq_mpoly], root: Root) -> bool:
     return all(_value(polynomial, root).contains(0) for polynomial in system)
 
 
-def _positive_roots(polynomial: fmpq_mpoly, unknown: int, budget: Budget) -> list[arb]:
+def _real_roots(polynomial: fmpq_mpoly, unknown: int, budget: Budget) -> list[arb]:
     """Of an irreducible polynomial in one unknown."""
     coefficients = {int(degrees[unknown]): value for degrees, value in polynomial.to_dict().items()}
     dense = fmpq_poly([coefficients.get(i, 0) for i in range(max(coefficients) + 1)])
@@ -67,7 +71,7 @@ def _positive_roots(polynomial: fmpq_mpoly, unknown: int, budget: Budget) -> lis
     roots = [root.real for root, _ in found if root.imag.is_zero()]
     if any(root.contains(0) for root in roots):
         raise Undecided
-    return [root for root in roots if root > 0]
+    return roots
 
 
 def _resultant(first: fmpq_mpoly, second: fmpq_mpoly, unknown: int, budget: Budget) -> fmpq_mpoly:
@@ -87,19 +91,23 @@ def _resultant(first: fmpq_mpoly, second: fmpq_mpoly, unknown: int, budget: Budg
 
 
 def _from_linear(system: Iterable[fmpq_mpoly], unknown: int, root: Root) -> list[arb] | None:
-    """The positive values of one more unknown, if some equation gives it outright."""
+    """The value of one more unknown, if some equation gives it outright."""
     for polynomial in system:
         if polynomial.degrees()[unknown] == 1:
             slope = _value(polynomial.derivative(unknown), root)
             value = -_value(polynomial.subs({unknown: 0}), root) / slope
-            if not value.contains(0):
-                return [value] if value > 0 else []
+            if value.is_zero() or not value.contains(0):
+                return [value]
     return None
 
 
 class _Solver:
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, signed: Set[int]) -> None:
         self._budget = budget
+        self._signed = signed
+
+    def _admissible(self, unknown: int, values: list[arb]) -> list[arb]:
+        return values if unknown in self._signed else [value for value in values if value > 0]
 
     def solve(
         self,
@@ -108,12 +116,12 @@ class _Solver:
         unknowns: Sequence[int],
         only: int | None = None,
     ) -> list[Root]:
-        """The positive roots, or with `only` a list that holds that unknown's value at each."""
+        """The admissible roots, or with `only` a list that holds that unknown's value at each."""
         choices = []
         for polynomial in fresh:
             if not polynomial.is_zero():
                 self._budget.spend(2 * len(polynomial), 0, 0)
-                choices.append(_useful_factors(polynomial))
+                choices.append(_useful_factors(polynomial, self._signed))
                 if not choices[-1]:
                     return []
         roots = []
@@ -136,8 +144,8 @@ class _Solver:
         if len(unknowns) == 1:
             # Different irreducible polynomials share no root.
             (last,) = unknowns
-            values = [] if system[1:] else _positive_roots(system[0], last, self._budget)
-            return [{last: value} for value in values]
+            values = [] if system[1:] else _real_roots(system[0], last, self._budget)
+            return [{last: value} for value in self._admissible(last, values)]
         degrees = [polynomial.degrees() for polynomial in system]
         options = [
             (own[x], sum(other[x] for other in degrees) * len(system[i]), x, i)
@@ -163,7 +171,7 @@ class _Solver:
             direct = _from_linear(holding, unknown, root)
             if direct is None and projected is None:
                 projected = [r[unknown] for r in self._eliminate(system, unknowns, unknown)]
-            values = (projected or []) if direct is None else direct
+            values = (projected or []) if direct is None else self._admissible(unknown, direct)
             self._budget.spend(len(values) * sum(map(len, holding)), 0, 0)
             extended = ({**root, unknown: value} for value in values)
             roots += [candidate for candidate in extended if _satisfies(holding, candidate)]
@@ -171,9 +179,16 @@ class _Solver:
 
 
 def solve_face(
-    rates: Sequence[Quotient], orders: Sequence[int], face: Sequence[bool], budget: Budget
+    rates: Sequence[Quotient],
+    orders: Sequence[int],
+    face: Sequence[bool],
+    signed: Set[int],
+    budget: Budget,
 ) -> list[list[float]]:
     """Every equilibrium with just these species present. Raises `Undecided` if it cannot tell."""
+    if any(orders[i] > 1 for i in signed):
+        # The root of a species stands for its positive values only.
+        raise Undecided
     absent = [i for i, present in enumerate(face) if not present]
     unknowns = [i for i, present in enumerate(face) if present]
     budget.spend(sum(len(above) + len(below) for above, below in rates) / 8, 0, 0)
@@ -184,7 +199,7 @@ def solve_face(
         raise Undecided
     kept: list[Root] = []
     with _precision_lock, ctx.workprec(precision):
-        for root in _Solver(budget).solve([], numerators, unknowns):
+        for root in _Solver(budget, signed).solve([], numerators, unknowns):
             if any(value.rel_accuracy_bits() < 64 for value in root.values()):
                 raise Undecided
             repeated = any(all(root[i].overlaps(other[i]) for i in unknowns) for other in kept)
@@ -194,6 +209,12 @@ def solve_face(
             [float(root[i] ** order) if i in root else 0.0 for i, order in enumerate(orders)]
             for root in kept
         ]
-    if not all(1e-300 < state[i] < 1e300 for state in states for i in unknowns):
+    sizes = (
+        abs(state[i])
+        for state, root in zip(states, kept, strict=True)
+        for i in unknowns
+        if not root[i].is_zero()
+    )
+    if not all(1e-300 < size < 1e300 for size in sizes):
         raise Undecided
     return states

@@ -37,10 +37,14 @@ def take(parameters: Values, chosen: Counts | Flags | slice) -> list[float | Arr
     return [value[chosen] if isinstance(value, np.ndarray) else value for value in parameters]
 
 
+def nonzero(states: Array) -> Flags:
+    return np.asarray(np.abs(states) > ABSENT)
+
+
 def distance(first: Array, second: Array) -> Array:
     """The largest relative difference in any species."""
     with np.errstate(all="ignore"):
-        gaps = np.abs(first - second) / (np.maximum(first, second) + 1e-300)
+        gaps = np.abs(first - second) / (np.maximum(np.abs(first), np.abs(second)) + 1e-300)
     return np.asarray(gaps.max(axis=0))
 
 
@@ -49,14 +53,14 @@ def residual(kinetics: Kinetics, states: Array, parameters: Values) -> Array:
     rates = np.abs(kinetics.rates(states, parameters))
     with np.errstate(all="ignore"):
         relative = rates / (kinetics.rate_sizes(states, parameters) + 1e-300)
-    relative[(states <= ABSENT) & (rates < ABSENT**0.2)] = 0
+    relative[~nonzero(states) & (rates < ABSENT**0.2)] = 0
     return np.asarray(np.where(np.isnan(relative), np.inf, relative).max(axis=0))
 
 
 def scaled_jacobian(kinetics: Kinetics, states: Array, parameters: Values) -> Array:
     """`[n, n + 1, batch]`: slopes per relative change, and rates, over the size of their terms."""
     system = kinetics.linear_system(states, parameters)
-    present = states > ABSENT
+    present = nonzero(states)
     system[:, :-1] = np.where(present, system[:, :-1] * states, 0.0)
     sizes = kinetics.rate_sizes(states, parameters)
     idle = (sizes == 0) | (~present & (sizes < ABSENT**0.2))
@@ -99,7 +103,7 @@ def _step(kinetics: Kinetics, states: Array, parameters: Values, per_capita: Fla
     system[:, :-1] *= states
     for i in range(len(states)):
         system[i, i] -= system[i, -1] * per_capita[i]
-    absent = states <= ABSENT
+    absent = ~nonzero(states)
     if absent.any():
         system[:, :-1] = np.where(absent, 0.0, system[:, :-1])
         system = np.where(absent[:, None], np.eye(*system.shape[:2])[..., None], system)
@@ -125,7 +129,7 @@ def newton(
     last_step = np.full(states.shape[1], np.inf)
     active, current, values = np.arange(states.shape[1]), states, parameters
     divided = kinetics.per_capita[:, None] if per_capita is None else per_capita
-    interior = per_capita is None and bool((states > ABSENT).all())
+    interior = per_capita is None and bool(nonzero(states).all())
     with np.errstate(all="ignore"):
         for iteration in range(iterations):
             if least_squares:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from refugia.analysis.equilibria.newton import (
     Roots,
     distance,
     newton,
+    nonzero,
     residual,
     scaled_jacobian,
 )
@@ -18,7 +20,7 @@ from refugia.analysis.kinetics import Kinetics, Values
 from refugia.schema import Array, Flags
 
 Face = tuple[bool, ...]
-"""Which species are present."""
+"""Which species are present. In a search, a signed species is present if it is not zero."""
 
 BOX = (1e-9, 1e9)
 """The sizes between which starts are spread."""
@@ -30,6 +32,7 @@ _WORK = 2e6
 _ITERATIONS = 40
 _TWIN_ROUNDS = 4
 _MOST_TWINNED = 24
+_MOST_SPLIT = 256
 _SINGULAR = 1e-9
 _SCARCE = 1e-9
 _UNNOTICED = 1e-10
@@ -48,10 +51,36 @@ def spread_starts(species: int) -> Array:
     return np.asarray(10 ** (own * unit[:-1] + common * unit[-1]))
 
 
+def spread_with_signs(signed: Flags) -> Array:
+    """Well-spread states in which the signed species take either sign."""
+    spread = spread_starts(len(signed))
+    return spread * np.where(signed[:, None], _signs(len(signed)), 1) if signed.any() else spread
+
+
+@cache
+def _signs(species: int) -> Array:
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (species, _STARTS))
+    signs[:, 0] = 1
+    return signs
+
+
+def _split_at_zero(faces: Sequence[Face], signed: Flags) -> list[Face]:
+    """Relative steps never reach zero, so a signed species is also tried at exactly zero."""
+    if 2 ** int(signed.sum()) * len(faces) > _MOST_SPLIT:
+        return [*faces, *(tuple((np.array(face) & ~signed).tolist()) for face in faces)]
+    return [
+        split
+        for face in faces
+        for split in product(
+            *((True, False) if free else (own,) for own, free in zip(face, signed, strict=True))
+        )
+    ]
+
+
 def _starts_on(kinetics: Kinetics, face: Face, parameters: Array, count: int) -> Array:
     """Starts on a face, or none if an absent species always appears there."""
     present = np.array(face)[:, None]
-    spread = spread_starts(kinetics.size)[:, : count if any(face) else 1]
+    spread = spread_with_signs(kinetics.model.is_signed)[:, : count if any(face) else 1]
     for zero in (0.0, ABSENT):
         starts = np.where(present, spread, zero)
         rates = kinetics.rates(starts, parameters)
@@ -67,10 +96,10 @@ def _directions(kinetics: Kinetics, states: Array, parameters: Values) -> tuple[
     """The relative change of each state that alters the rates least, and by how much."""
     with np.errstate(all="ignore"):
         matrices = scaled_jacobian(kinetics, states, parameters)[:, :-1].transpose(2, 0, 1)
-    pinned = np.eye(kinetics.size) * (states.T <= ABSENT)[:, None]
+    pinned = np.eye(kinetics.size) * ~nonzero(states.T)[:, None]
     matrices = np.nan_to_num(matrices, posinf=1e9, neginf=-1e9)
     _, strengths, directions = np.linalg.svd(np.concatenate([matrices, pinned], axis=1))
-    return directions[:, -1].T * (states > ABSENT), strengths[:, -1]
+    return directions[:, -1].T * nonzero(states), strengths[:, -1]
 
 
 def _on_continuum(kinetics: Kinetics, states: Array, parameters: Array) -> Flags:
@@ -105,7 +134,7 @@ def _converge(kinetics: Kinetics, starts: Array, parameters: Array) -> Array:
 
 def _accepted(kinetics: Kinetics, ends: Roots, starts: Array, parameters: Array) -> Array:
     """Leave out the starts that only drifted towards zero or infinity."""
-    kept_face = ((ends.states > ABSENT) == (starts > ABSENT)).all(axis=0)
+    kept_face = (nonzero(ends.states) == nonzero(starts)).all(axis=0)
     roots = ends.states[:, ends.converged & kept_face]
     return roots[:, genuine(kinetics, roots, parameters)]
 
@@ -121,17 +150,17 @@ def starts_around(
     factors = np.eye(kinetics.size)[..., None] * shifts
     shifted = roots[..., None] * np.exp(factors.reshape(kinetics.size, 1, factors[0].size))
     starts = np.concatenate([twins, shifted], axis=2)
-    return np.where(roots[..., None] > ABSENT, starts, roots[..., None]).reshape(len(roots), -1)
+    return np.where(nonzero(roots[..., None]), starts, roots[..., None]).reshape(len(roots), -1)
 
 
 def genuine(kinetics: Kinetics, roots: Array, parameters: Values) -> Flags:
     """False for a root with a species so scarce that rounding cannot tell it from zero."""
-    real = ((roots <= ABSENT) | ((roots > BOX[0] ** 2) & (roots < BOX[1] ** 2))).all(axis=0)
-    for i in np.flatnonzero(((roots > ABSENT) & (roots < _SCARCE)).any(axis=1)):
+    sizes = np.abs(roots)
+    scarce = nonzero(roots) & (sizes < _SCARCE)
+    real = (~nonzero(roots) | ((sizes > BOX[0] ** 2) & (sizes < BOX[1] ** 2))).all(axis=0)
+    for i in np.flatnonzero(scarce.any(axis=1)):
         halved = roots * np.where(np.arange(len(roots)) == i, 0.5, 1)[:, None]
-        scarce = (roots[i] > ABSENT) & (roots[i] < _SCARCE)
-        real &= ~(scarce & (residual(kinetics, halved, parameters) < _UNNOTICED))
-    scarce = (roots > ABSENT) & (roots < _SCARCE)
+        real &= ~(scarce[i] & (residual(kinetics, halved, parameters) < _UNNOTICED))
     if (scarce.sum(axis=0) > 1).any():
         # With a ratio-dependent response, several species vanish together.
         together = residual(kinetics, np.where(scarce, roots / 2, roots), parameters)
@@ -171,6 +200,8 @@ def search(
     One point, close to `near` if possible, stands for all the non-isolated equilibria of a face.
     """
     budget = int(_WORK / (kinetics.linear_system.operations + kinetics.size**3))
+    signed = kinetics.model.is_signed
+    faces = _split_at_zero(faces, signed) if signed.any() else faces
     hopeful = [face for face in faces if _starts_on(kinetics, face, parameters, 24).shape[1]]
     if not hopeful:
         return []
@@ -184,15 +215,16 @@ def search(
     # Where the equations depend on each other, Newton's matrix is singular at or near every root.
     few = np.concatenate([group[:, : max(2, count // 16)] for group in groups], axis=1)
     if near is not None:
-        few = np.where(few > ABSENT, few * near[:, None], few)
+        few = np.where(nonzero(few), few * np.where(near == 0, 1, near)[:, None], few)
     singular = _directions(kinetics, np.concatenate([few, _distinct(roots)], axis=1), parameters)[1]
-    if (singular < _SINGULAR).any():
+    # With a signed species held at zero, its own rate may be what settles the others.
+    if signed.any() or (singular < _SINGULAR).any():
         ends = newton(kinetics, few, parameters, _ITERATIONS, least_squares=True)
         roots = np.concatenate([_accepted(kinetics, ends, few, parameters), roots], axis=1)
     roots = _distinct(roots)
     flat = _on_continuum(kinetics, roots, parameters)
-    lines = {tuple(state > ABSENT): state for state in roots[:, flat].T[::-1]}
+    lines = {tuple(nonzero(state) | signed): state for state in roots[:, flat].T[::-1]}
     points = _with_twins(kinetics, roots[:, ~flat], parameters)
     points = _merged(kinetics, points[:, ~_on_continuum(kinetics, points, parameters)], parameters)
     found = [(state, False) for state in lines.values()] + [(state, True) for state in points.T]
-    return [(np.where(state > ABSENT, state, 0.0), isolated) for state, isolated in found]
+    return [(np.where(nonzero(state), state, 0.0), isolated) for state, isolated in found]
