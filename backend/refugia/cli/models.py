@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from refugia import library
+from refugia.cli.arguments import AllSigned, SignedSpecies, signed_from
 from refugia.cli.reporting import show
 from refugia.errors import InputError
 from refugia.kinds.wording import number
@@ -29,7 +30,10 @@ def _list(as_json: bool) -> None:
 
 
 def _as_text(model: ModelDescription) -> str:
-    rows = [[name, "species", model.species_meanings.get(name, "")] for name in model.species]
+    sorts = {
+        name: "signed species" if name in model.signed else "species" for name in model.species
+    }
+    rows = [[name, sort, model.species_meanings.get(name, "")] for name, sort in sorts.items()]
     rows += [
         [it.name, "no value" if it.default is None else number(it.default), it.meaning]
         for it in model.parameters
@@ -47,6 +51,8 @@ def models(
         list[Path] | None,
         typer.Option("--out", "-o", metavar="FILE", help="Save it as .toml, .tex or .bib."),
     ] = None,
+    signed: AllSigned = None,
+    signed_species: SignedSpecies = None,
 ) -> None:
     """List the built-in models, or show one model."""
     if model is None:
@@ -54,7 +60,7 @@ def models(
             raise InputError("Name the model to save, as in: refugia models brusselator -o b.toml")
         _list(as_json)
         return
-    loaded = library.load_model(model)
+    loaded = library.load_model(model, signed=signed_from(signed, signed_species))
     for path in out or ():
         loaded.save(path)
     description = describe_model(file_of(loaded))

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from refugia import library
+from refugia.cli.arguments import AllSigned, Near, SignedSpecies, given, near_from, signed_from
 from refugia.cli.reporting import Json, Out, Strict, View, report, show
 from refugia.kinds.registry import job_kind
 from refugia.kinds.study.catalog import builtin_studies
@@ -22,13 +23,17 @@ def run(
         str | None,
         typer.Option(metavar="URL", help="Run it there, with the token in REFUGIA_TOKEN."),
     ] = None,
+    near: Near = None,
+    signed: AllSigned = None,
+    signed_species: SignedSpecies = None,
     view: View = None,
     as_json: Json = False,
     out: Out = None,
     strict: Strict = False,
 ) -> None:
-    """Run a request of any kind, here or on a server."""
-    request = request_from(file)
+    """Run a request of any kind, here or on a server. A flag wins over the file."""
+    choices = given(near=near_from(near), signed=signed_from(signed, signed_species))
+    request = request_from(file) | choices
     runner = library.run if server is None else library.Client(server).run
     kind = job_kind(request.get("kind")).name
     options = {"view": view}

@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from refugia import library
-from refugia.cli.arguments import ModelName, Settings, given, parameters_from
+from refugia.cli.arguments import (
+    AllSigned,
+    ModelName,
+    Near,
+    Settings,
+    SignedSpecies,
+    given,
+    near_from,
+    parameters_from,
+    signed_from,
+)
 from refugia.cli.reporting import Json, Out, Strict, View, report
 from refugia.errors import InputError
 from refugia.files import ArrayReading, read_field, read_mask
@@ -63,6 +73,9 @@ def simulate(
     method: Annotated[str, typer.Option(help="auto, spectral, stencil or euler.")] = "auto",
     tolerance: Annotated[float | None, typer.Option(help="The error aimed at.")] = None,
     dt: Annotated[float | None, typer.Option(help="The time step of euler.")] = None,
+    near: Near = None,
+    signed: AllSigned = None,
+    signed_species: SignedSpecies = None,
     colormap: Annotated[Colormap, typer.Option(help="The colours of figures.")] = "viridis",
     view: View = None,
     as_json: Json = False,
@@ -74,12 +87,14 @@ def simulate(
     What is left out is chosen from the linear analysis. A parameter may be a formula in x, y and t.
     For noise and other rare options, give a request to `refugia run`.
     """
-    loaded, parameters = library.load_model(model), parameters_from(settings, formulas=True)
+    loaded = library.load_model(model, signed=signed_from(signed, signed_species))
+    parameters = parameters_from(settings, formulas=True)
     fields = given(
         grid=given(nx=nx, ny=ny, dx=dx),
         t_end=t_end,
         snapshots=snapshot,
         boundary=boundary,
+        near=near_from(near),
         initial=_start(loaded, initial, amplitude),
         solver=given(method=method, tolerance=tolerance, dt=dt),
     )

@@ -21,7 +21,9 @@ def _model(job: FinishedJob, file: ModelFile) -> str:
     ]
     setting = f", with {joined(values)}" if values else ""
     version = job.request["refugia_version"]
-    return f"We studied {named} in Refugia {version}{setting}."
+    signed = file.model.signed
+    signs = f" We allowed negative values of {joined(signed)}." if signed else ""
+    return f"We studied {named} in Refugia {version}{setting}.{signs}"
 
 
 def methods_text(job: FinishedJob, options: ExportOptions) -> str:

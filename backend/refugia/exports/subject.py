@@ -7,11 +7,12 @@ from refugia.models import ModelFile, catalog
 
 def model_file_of(job: FinishedJob, known: ModelFile | None = None) -> ModelFile:
     """The job's model. Its meanings and source count only if the equations are still the same."""
-    text = kind_of(job).subject(job.request)["model"]
+    subject = kind_of(job).subject(job.request)
+    text, signed = subject["model"], subject.get("signed") or False
     for file in (known, catalog().get(text["id"])):
         if file is not None and file.equations == text["equations"]:
-            return file.with_canonical_names()
-    return ModelFile(name=text["name"] or "Model", equations=text["equations"])
+            return file.model_copy(update={"signed": signed}).with_canonical_names()
+    return ModelFile(name=text["name"] or "Model", equations=text["equations"], signed=signed)
 
 
 def parameters_of(job: FinishedJob) -> dict[str, float | str]:

@@ -9,6 +9,7 @@ from pydantic import Discriminator, Field, Tag
 from refugia.errors import InputError
 from refugia.limits import Limits
 from refugia.models import Model, load_model, parse_model
+from refugia.models.model import Signed
 from refugia.schema import Array, Schema
 from refugia.version import VERSION
 
@@ -26,15 +27,6 @@ class ModelText(Schema):
 ModelReference = Annotated[
     Annotated[str, Tag("<id>")] | Annotated[ModelText, Tag("<text>")],
     Discriminator(lambda value: "<id>" if isinstance(value, str) else "<text>"),
-]
-
-Signed = Annotated[
-    Annotated[bool, Tag("<all>")] | Annotated[list[str], Tag("<species>")],
-    Discriminator(
-        lambda value: {bool: "<all>", list: "<species>", tuple: "<species>"}.get(type(value)),
-        custom_error_type="choice",
-        custom_error_message="Give true, false or a list of species",
-    ),
 ]
 
 

@@ -36,7 +36,7 @@ class _Unreachable(RefugiaError):
 
 
 def _with_equations(request: dict[str, Any]) -> dict[str, Any]:
-    """A server knows none of the caller's files, so their equations and defaults are sent."""
+    """A server knows none of the caller's files, so what they say of the model is sent."""
     source = request.get("model")
     if is_id(source) or not isinstance(source, Model | str | os.PathLike):
         return request
@@ -49,7 +49,8 @@ def _with_equations(request: dict[str, Any]) -> dict[str, Any]:
         if index not in overridden and parameter.default is not None
     }
     text = {"equations": model.equations, "id": model.id, "name": model.name}
-    return request | {"model": text, "parameters": defaults | given}
+    signed = {"signed": model.signed} if model.signed and request.get("signed") is None else {}
+    return request | {"model": text, "parameters": defaults | given, **signed}
 
 
 class Client:

@@ -11,13 +11,14 @@ from refugia.kinds.analysis import job as point
 from refugia.kinds.request import Sources
 from refugia.kinds.study.reader import read_study
 from refugia.library.disk import FilePath, read_file
-from refugia.library.models import Model, ModelSource, file_of, is_id, load_model
+from refugia.library.models import Model, ModelSource, Signed, file_of, is_id, load_model
 from refugia.library.requests import RequestSource, plain, request_from
 from refugia.library.result import Result, announced
 from refugia.schema import Progress, no_progress
 from refugia.validation import validate
 
 Parameters = Mapping[str, Any] | None
+Near = Mapping[str, float] | None
 Axis = str | Sequence[Any] | Mapping[str, Any]
 
 _LABELS = ("title", "notes", "tags", "private", "preview", "derived_from")
@@ -50,6 +51,10 @@ def _request(
     kind: str, model: ModelSource, parameters: Parameters, **fields: Any
 ) -> dict[str, Any]:
     return {**fields, "kind": kind, "model": model, "parameters": parameters or {}}
+
+
+def _given(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def _axis(axis: Axis | None, field: str) -> Any:
@@ -91,15 +96,17 @@ def analyze(
     *,
     equilibrium: int | None = None,
     domain: Mapping[str, Any] | None = None,
-    near: Mapping[str, float] | None = None,
+    near: Near = None,
+    signed: Signed = None,
 ) -> Result:
     """Find the equilibria, and whether patterns grow from the selected one.
 
     `equilibrium` selects one by its position. `domain`, such as `{"width": 100, "height": 50}`,
     adds the modes that fit it. Where equilibria form a line, `near` picks the point of it.
+    `signed` is True, or a list of species: these may be negative.
     """
     file = file_of(load_model(model))
-    choices = {"equilibrium": equilibrium, "domain": domain, "near": near}
+    choices = {"equilibrium": equilibrium, "domain": domain, "near": near, "signed": signed}
     asked = validate(point.PointRequest, plain(_request("analysis", _GIVEN, parameters, **choices)))
     return announced(Result(point.run(asked, file.model), model_file=file))
 
@@ -110,12 +117,15 @@ def regime_map(
     *,
     x: Axis | None = None,
     y: Axis | None = None,
+    near: Near = None,
+    signed: Signed = None,
     progress: Progress | None = None,
 ) -> Result:
     """Map the regime over two parameters.
 
     An axis is a name, `(name, min, max)`, `(name, min, max, n)`, or a mapping that may add
-    `"log": True`. With neither, the model's usual two are taken.
+    `"log": True`. With neither, the model's usual two are taken. Conserved totals are held at
+    their values in the state `near`. `signed` is as for `analyze`.
     """
     model = load_model(model)
     if x is None and y is None:
@@ -123,7 +133,8 @@ def regime_map(
     if x is None or y is None:
         names = ", ".join(model.parameters)
         raise InputError(f"Give both x and y, from the parameters {names}.", "y" if x else "x")
-    request = _request("map", model, parameters, x=_axis(x, "x"), y=_axis(y, "y"))
+    axes = {"x": _axis(x, "x"), "y": _axis(y, "y")}
+    request = _request("map", model, parameters, **axes, **_given(near=near, signed=signed))
     return announced(_computed(request, progress))
 
 
@@ -133,10 +144,16 @@ def thresholds(
     *,
     vary: str,
     range: tuple[float, float] | None = None,
+    near: Near = None,
+    signed: Signed = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Follow every equilibrium along the parameter `vary`, and locate its thresholds."""
-    request = _request("thresholds", model, parameters, vary=vary, range=range)
+    """Follow every equilibrium along the parameter `vary`, and locate its thresholds.
+
+    `near` and `signed` are as for `regime_map`.
+    """
+    choices = _given(near=near, signed=signed)
+    request = _request("thresholds", model, parameters, vary=vary, range=range, **choices)
     return announced(_computed(request, progress))
 
 
@@ -146,10 +163,11 @@ def trajectories(
     *,
     starts: Sequence[Any] | None = None,
     t_end: float | None = None,
+    signed: Signed = None,
     progress: Progress | None = None,
 ) -> Result:
     """Integrate the reactions alone. A start gives each density, by name or in order."""
-    request = _request("trajectory", model, parameters, starts=starts, t_end=t_end)
+    request = _request("trajectory", model, parameters, starts=starts, t_end=t_end, signed=signed)
     return announced(_computed(request, progress))
 
 
@@ -163,8 +181,9 @@ def simulate(
 ) -> Result:
     """Follow the densities through space and time.
 
-    `fields` are those of a simulation request, such as `grid`, `t_end`, `boundary` and `mask`.
-    `initial` may also be an array `[species, y, x]`. `seed` fixes the random start and the noise.
+    `fields` are those of a simulation request, such as `grid`, `t_end`, `boundary`, `mask`,
+    `near` and `signed`. `initial` may also be an array `[species, y, x]`. `seed` fixes the random
+    start and the noise.
     """
     request = _request("simulation", model, parameters, **_seeded(fields, seed))
     return announced(_computed(request, progress))

@@ -2,13 +2,16 @@
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from refugia import models
 from refugia.errors import InputError, unknown_name
 from refugia.exports.latex import bibtex, equations_latex, model_latex
 from refugia.library.disk import FilePath, read_file, write_file
+from refugia.library.requests import plain
 from refugia.models.toml_text import file_text
+from refugia.validation import validate
 
 
 class Model:
@@ -36,6 +39,11 @@ class Model:
         return self._parsed.species
 
     @property
+    def signed(self) -> tuple[str, ...]:
+        """The species that may be negative."""
+        return self._parsed.signed
+
+    @property
     def parameters(self) -> dict[str, float | None]:
         """Each parameter's default, or None if the model gives it no value."""
         return {parameter.name: parameter.default for parameter in self._parsed.parameters}
@@ -60,6 +68,7 @@ class Model:
 
 
 ModelSource = Model | FilePath
+Signed = bool | Sequence[str] | None
 
 
 def file_of(model: Model) -> models.ModelFile:
@@ -79,11 +88,15 @@ def _from_file(path: FilePath) -> models.ModelFile:
     return models.ModelFile(name=name, equations=file_text(data, "model"))
 
 
-def load_model(source: ModelSource) -> Model:
+def load_model(source: ModelSource, *, signed: Signed = None) -> Model:
     """A model from its catalog id, the text of its equations, or a file of either sort.
 
-    A file is a model file if its name ends in `.toml`, and otherwise holds equations.
+    A file is a model file if its name ends in `.toml`, and otherwise holds equations. `signed` is
+    True, or a list of species: these may be negative, whatever the file says.
     """
+    if signed is not None:
+        fields = vars(file_of(load_model(source))) | {"signed": plain(signed)}
+        return Model(validate(models.ModelFile, fields))
     if isinstance(source, Model):
         return source
     if not isinstance(source, str | os.PathLike):

@@ -17,6 +17,8 @@ class ModelDescription(Schema):
     """The text as it was written."""
     species: list[str]
     species_meanings: dict[str, str]
+    signed: list[str]
+    """The species that may be negative."""
     parameters: list[Parameter]
     missing: list[str]
     """The parameters that have no value yet."""
@@ -44,6 +46,7 @@ def describe_model(source: str | ModelFile) -> ModelDescription:
         equations=file.equations,
         species=list(model.species),
         species_meanings=file.species,
+        signed=list(model.signed),
         parameters=list(model.parameters),
         missing=[it.name for it in model.parameters if it.default is None],
         notes=list(parsed.notes),

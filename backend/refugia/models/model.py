@@ -4,14 +4,25 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import sympy
+from pydantic import Discriminator, Tag
 
 from refugia.errors import InputError, Place, unknown_name
 from refugia.models.names import find_name
 from refugia.schema import Array, Flags, Schema
+
+Signed = Annotated[
+    Annotated[bool, Tag("<all>")] | Annotated[list[str], Tag("<species>")],
+    Discriminator(
+        lambda value: {bool: "<all>", list: "<species>", tuple: "<species>"}.get(type(value)),
+        custom_error_type="choice",
+        custom_error_message="Give true, false or a list of species",
+    ),
+]
+"""Which species may be negative, as a request or a file says it."""
 
 
 def state_symbol(index: int) -> sympy.Symbol:

@@ -9,7 +9,7 @@ import tomlkit
 from pydantic import Field, field_validator
 
 from refugia.errors import InputError
-from refugia.models.model import Model, Parameter
+from refugia.models.model import Model, Parameter, Signed
 from refugia.models.parser import parse_model
 from refugia.models.toml_text import file_text, read_toml
 from refugia.schema import Schema
@@ -69,6 +69,8 @@ class ModelFile(Schema):
     name: str = Field(min_length=1, max_length=200)
     description: str = Field(default="", max_length=10_000)
     equations: str
+    signed: Signed = False
+    """`true`, or a list of species: these may be negative. A request may say otherwise."""
     map_axes: tuple[str, str] | None = None
     """The two parameters that a map shows first."""
     citation: Citation | None = None
@@ -100,7 +102,9 @@ class ModelFile(Schema):
             for name, meaning in self.species.items()
         }
         axes = self.map_axes and tuple(known(name, "map_axes") for name in self.map_axes)
+        signed = model.with_signed(self.signed).signed
         changes = {
+            "signed": self.signed if isinstance(self.signed, bool) else list(signed),
             "parameters": parameters,
             "presets": presets,
             "species": species,
@@ -121,7 +125,8 @@ class ModelFile(Schema):
         for index, preset in enumerate(file.presets):
             for name, value in preset.parameters.items():
                 merged[name].check(value, f"presets.{index}.parameters.{name}")
-        return replace(parsed, parameters=tuple(merged.values()), id=self.id, name=self.name)
+        model = replace(parsed, parameters=tuple(merged.values()), id=self.id, name=self.name)
+        return model.with_signed(self.signed)
 
 
 def _merged(written: Parameter, described: Parameter, path: str) -> Parameter:

@@ -19,6 +19,7 @@ def registry_script() -> str:
             "title": kind.title,
             "scripts": sorted(script.name for script in (_KINDS_DIR / name).glob("*.js")),
             "hasFrames": kind.has_frames,
+            "takesNear": "near" in kind.request_type.model_fields,
             "subjectField": kind.subject_field,
         }
         for name, kind in job_kinds().items()

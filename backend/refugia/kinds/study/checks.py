@@ -51,7 +51,8 @@ def _resolved_job(study: StudyFile, job: StudyJob, sources: Sources) -> StudyJob
             raise
     if "model" not in (job.model_extra or {}):
         return job
-    return job.model_copy(update={"model": _pinned(model).model_dump()})
+    signed = list(model.signed) if request.get("signed") is None else request["signed"]
+    return job.model_copy(update={"model": _pinned(model).model_dump(), "signed": signed})
 
 
 def _reference(request: dict[str, Any]) -> str | ModelText:
@@ -156,12 +157,15 @@ def resolve_study(study: StudyFile, sources: Sources) -> StudyFile:
         raise InputError("The study has nothing to show. Add [[claims]] or [[figures]].", "claims")
     sources.limits.check("max_sweep_points", len(study.jobs), "jobs", "jobs")
     _check_size(study)
-    for name in ("kind", "model", "parameters"):
+    for name in ("kind", "model", "parameters", "signed"):
         if name in study.simulation:
             raise InputError("Give this for the whole study or for one job.", f"simulation.{name}")
-    model = model_of(study.model, sources)
+    model = model_of(study.model, sources).with_signed(study.signed)
     parameters = model.resolve_parameters(study.parameters)
-    study = study.model_copy(update={"model": _pinned(model), "parameters": parameters}, deep=True)
+    for name in study.near or ():
+        model.species_index(name, f"near.{name}")
+    fixed = {"model": _pinned(model), "signed": list(model.signed), "parameters": parameters}
+    study = study.model_copy(update=fixed, deep=True)
     errors: list[InputError] = []
     jobs = _resolved_jobs(study, model, sources, errors)
     requests = {name: request_of(study, job) for name, job in jobs.items()}

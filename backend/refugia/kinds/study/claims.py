@@ -49,7 +49,8 @@ class _Computation:
 
     def _analysis(self, point: Point, given: Mapping[str, float]) -> PointAnalysis:
         set_here = {name: it for name, it in given.items() if name in self.model.parameter_names}
-        analysis = analyze(self.model, self.study.parameters | point.parameters | set_here)
+        parameters = self.study.parameters | point.parameters | set_here
+        analysis = analyze(self.model, parameters, near=self.study.near)
         self.warnings += analysis.warnings
         return analysis
 

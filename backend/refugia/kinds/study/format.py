@@ -8,6 +8,7 @@ from refugia.errors import unknown_name
 from refugia.kinds.registry import job_kinds
 from refugia.kinds.request import ModelReference, ModelRequest
 from refugia.models import Citation
+from refugia.models.model import Signed
 from refugia.schema import Schema
 
 FORMAT = 1
@@ -149,6 +150,10 @@ class StudyFile(Schema):
     description: Prose = ""
     citation: Citation | None = None
     model: ModelReference
+    signed: Signed | None = None
+    """`true`, or a list of species: these may be negative. By default, as the model's file says."""
+    near: dict[str, Number] | None = None
+    """A state whose conserved totals are held, in claims and in the jobs that take one."""
     parameters: dict[str, Number] = Field(default_factory=dict)
     simulation: dict[str, Any] = Field(default_factory=dict)
     """Fields for every simulation that does not give its own."""

@@ -81,7 +81,7 @@ def _verdict_tiles(claims: list[CheckedClaim]) -> bytes:
 
 def run(request: StudyRequest, context: RunContext) -> Outcome[StudyResult]:
     study, jobs = _study(request), context.children()
-    model = model_of(study.model)
+    model = model_of(study.model).with_signed(study.signed)
     claims = []
     for index, claim in enumerate(study.claims):
         context.progress(index / len(study.claims))

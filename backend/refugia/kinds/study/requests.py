@@ -13,11 +13,14 @@ def _model_data(study: StudyFile) -> Any:
 
 
 def request_of(study: StudyFile, job: StudyJob) -> dict[str, Any]:
-    """A job's request. One with a model of its own inherits no parameters."""
+    """A job's request. One with a model of its own inherits nothing that names the study's."""
     own = job.model_dump(exclude={"title", "may_fail"})
     inherited = {} if "model" in own else study.parameters
-    simulates = issubclass(job_kind(job.kind).request_type, SimulationOptions)
-    shared = study.simulation if simulates else {}
+    request_type = job_kind(job.kind).request_type
+    shared = study.simulation if issubclass(request_type, SimulationOptions) else {}
+    if "model" not in own:
+        choices = study.model_dump(include={"signed", "near"}, exclude_none=True)
+        shared = {k: v for k, v in choices.items() if k in request_type.model_fields} | shared
     parameters = {**inherited, **job.parameters}
     return {"model": _model_data(study), **shared, **own, "parameters": parameters}
 

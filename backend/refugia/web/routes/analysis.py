@@ -12,8 +12,9 @@ from refugia.exports.figure import PICTURE_TYPES, write_figure
 from refugia.figures.figure import Figure, as_json
 from refugia.kinds.analysis.figure import dispersion, dispersion_family
 from refugia.kinds.options import ExportOptions
-from refugia.kinds.request import ModelReference, Signed, Sources, model_of
+from refugia.kinds.request import ModelReference, Sources, model_of
 from refugia.models import Model
+from refugia.models.model import Signed
 from refugia.schema import Schema
 from refugia.web.downloads import binary, spooled_download
 from refugia.web.routing import api_router
@@ -31,7 +32,7 @@ class _AboutModel(Schema):
     parameters: dict[str, float] = Field(default_factory=dict)
     """Values in place of the model's defaults."""
     signed: Signed | None = None
-    """`true`, or a list of species: these may be negative."""
+    """`true`, or a list of species: these may be negative. By default, as the model's file says."""
 
     def checked_model(self, sources: Sources) -> Model:
         return model_of(self.model, sources).with_signed(self.signed)
@@ -102,7 +103,7 @@ _Suffix = Literal["png", "svg", "pdf"]
 
 @router.post("/analysis")
 def analyze_point(found: _Point, asked: Annotated[FigureChoice, Query()]) -> DrawnAnalysis:
-    """Every non-negative equilibrium, its regime, and the dispersion curve of the selected one."""
+    """Every equilibrium, its regime, and the dispersion curve of the selected one."""
     figure = as_json(dispersion(found.model_dump())) if asked.figure else None
     return DrawnAnalysis.model_construct(**dict(found), figure=figure)
 

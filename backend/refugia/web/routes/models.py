@@ -221,11 +221,16 @@ def copy_model(file: File, saver: Saver, body: CopyName | None = None) -> Model:
 def get_job_model(job: VisibleJob, database: Db) -> Model:
     """The model as it was when the job was made."""
     request = existing(request_of(database, job.id), "job")
-    named = job_kind(job.kind).subject(request).get("model")
+    subject = job_kind(job.kind).subject(request)
+    named = subject.get("model")
     if not isinstance(named, dict) or "equations" not in named:
         raise Refusal(404, f"This job's request was refused. {job.error}")
     text = ModelText.model_validate(named)
     builtin = catalog().get(text.id or "")
     if builtin and builtin.equations == text.equations:
-        return _shown(builtin, BUILT_IN)
-    return _shown(text.equations).model_copy(update={"name": text.name})
+        shown = _shown(builtin, BUILT_IN)
+    else:
+        shown = _shown(text.equations).model_copy(update={"name": text.name})
+    # A child that was refused holds its request as it was written.
+    signed = subject.get("signed") or []
+    return shown.model_copy(update={"signed": shown.species if signed is True else signed})

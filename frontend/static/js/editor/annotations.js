@@ -2,6 +2,7 @@
 
 import { parameterChoices } from "../forms/axes.js";
 import { Reader } from "../forms/reader.js";
+import { signedField, signedSpecies, signedState } from "../forms/signed.js";
 import { fold } from "../lib/controls.js";
 import { h } from "../lib/dom.js";
 import { prettyName } from "../lib/names.js";
@@ -78,6 +79,17 @@ function parameterFields(bind, base, { name }) {
       h("div.field-pair", number("from", "Slider from"), number("to", "Slider to")),
     ),
   );
+}
+
+/** `model` as if its file let the same species be negative as the opened model's does. */
+const signedLike = (model, base) => ({
+  ...model,
+  signed: model.species.filter((name) => base?.signed.includes(name)),
+});
+
+export function signsField(bind, base, model) {
+  const signed = () => signedLike(model, base());
+  return signedField(bind, signed, (names) => bind.state.set(signedState(names, signed())));
 }
 
 /** The fields for the species and parameters of `model`. `base()` is the opened model. */
@@ -175,6 +187,7 @@ export function readModelFile(reader, base, model) {
     name: reader.text("name", "Give the model a name."),
     description: reader.text("description"),
     equations: model.equations,
+    signed: signedSpecies(reader.state, signedLike(model, base)),
     species: Object.fromEntries(species.filter(([, meaning]) => meaning)),
     parameters: model.parameters.map((parameter) => readParameter(reader, base, parameter)),
     map_axes: hasAxes ? axes : undefined,

@@ -13,6 +13,7 @@ import {
   meaningFields,
   readerOver,
   readModelFile,
+  signsField,
 } from "./annotations.js";
 
 /**
@@ -21,7 +22,7 @@ import {
  */
 export function saveCard(bind, { base, text, onStored }) {
   const { state } = bind;
-  const meanings = h("div.stack");
+  const [meanings, signs] = [h("div.stack"), h("div")];
   const save = h("button.button.primary", { type: "submit" });
   const copy = h("button.button", { type: "submit" }, "Save as a copy");
   const download = h("a.button", { download: "" }, "Download as TOML");
@@ -40,6 +41,7 @@ export function saveCard(bind, { base, text, onStored }) {
         inherited(base, "description", { classes: "wide", rows: 2 }),
       ),
     ),
+    signs,
     h(
       "div",
       fold("Meanings and ranges", "for labels, sliders and maps", meanings),
@@ -108,6 +110,7 @@ export function saveCard(bind, { base, text, onStored }) {
     names = found;
     meaningBindings = new Bindings(state);
     fill(meanings, meaningFields(meaningBindings, base, model));
+    fill(signs, signsField(meaningBindings, base, model));
   }
 
   onSubmit(element, store, byId("main"));

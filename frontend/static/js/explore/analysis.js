@@ -10,6 +10,7 @@ import { prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
 import { REGIMES, regimeLabel, swatch } from "../lib/regimes.js";
 import { WAITING_FOR_VALUES } from "./card.js";
+import { offerSigned, readChoices } from "./choices.js";
 import { dispersionCard, readDomain } from "./dispersion-card.js";
 import { equilibriaCards } from "./equilibria.js";
 
@@ -37,7 +38,7 @@ const bandText = ([low, high]) =>
     ? `above ${formatNumber(low, 3)}`
     : `${formatNumber(low, 3)} to ${formatNumber(high, 3)}`;
 
-function verdictView(analysis) {
+function verdictView(analysis, remedy) {
   const regime = regimeOf(analysis);
   const chosen = analysis.equilibria[analysis.selected];
   return [
@@ -50,17 +51,16 @@ function verdictView(analysis) {
         chosen.frequency && ["Period of this mode", formatNumber((2 * Math.PI) / chosen.frequency)],
         chosen.bands.length && ["Growing wavenumbers", chosen.bands.map(bandText).join(", ")],
       ]),
-    cautions(analysis.warnings),
+    cautions(analysis.warnings, remedy),
   ];
 }
 
 function readRequest(reader, model) {
-  const near = model.species.map((name) => [name, reader.number(`near.${name}`)]);
   return {
     parameters: readParameters(reader, model),
     equilibrium: reader.integer("equilibrium"),
     domain: readDomain(reader.state),
-    near: near.every(([, value]) => value !== undefined) ? Object.fromEntries(near) : undefined,
+    ...readChoices(reader, model),
   };
 }
 
@@ -85,7 +85,7 @@ export function analysisPanels(bind, model, reference) {
   const follow = follower({
     load: (request, signal) => api.post("/analysis", request, { signal, query: { figure: true } }),
     show(analysis, request) {
-      fill(verdict, verdictView(analysis));
+      fill(verdict, verdictView(analysis, offerSigned(state, model)));
       const regime = regimeOf(analysis);
       const label = regime === "undefined" ? h("span", "Undecided") : regimeLabel(regime);
       // Screen readers hear this, so it changes only when the regime does.

@@ -11,6 +11,7 @@ import { cautions } from "../lib/feedback.js";
 import { follower } from "../lib/latest.js";
 import { NumberError, parseNumber } from "../lib/numbers.js";
 import { liveCard } from "./card.js";
+import { offerSigned, readChoices } from "./choices.js";
 
 const VALUES = "compare.values";
 const READING = "Disturbances above zero grow.";
@@ -80,7 +81,7 @@ export function dispersionCard(bind, model, reference) {
     const [panel] = (family ?? analysis)?.figure.panels ?? [];
     if (!panel) return;
     const reading = !panel.message && h("p.muted", analysis?.modes?.message ?? READING);
-    fill(caption, family ? cautions(family.warnings) : reading);
+    fill(caption, family ? cautions(family.warnings, offerSigned(state, model)) : reading);
     if (panel.message) return card.explain(panel.message);
     card.explain();
     view.draw(panel);
@@ -101,7 +102,8 @@ export function dispersionCard(bind, model, reference) {
 
   function update() {
     const reader = new Reader(state);
-    const request = { model: reference, parameters: readParameters(reader, model) };
+    const parameters = readParameters(reader, model);
+    const request = { model: reference, parameters, ...readChoices(reader, model) };
     const listed = reader.numbers(VALUES);
     const wanted = listed && !reader.errors.length;
     follow(wanted ? { ...request, vary: axis.parameter?.name, values: listed } : null);

@@ -1,6 +1,8 @@
 /** "Run again with changes": turns `?from=JOB` into the state that shows the job's request. */
 
 import { FIRST_FORM, FORMS, formKeyOf } from "../forms/kinds.js";
+import { signedState } from "../forms/signed.js";
+import { analysisOf, constantParameters, nearestEquilibrium } from "../job/equilibrium.js";
 import { ApiError, api } from "../lib/api.js";
 import { loadModel } from "../lib/models.js";
 import { prefixed } from "../lib/url-state.js";
@@ -13,22 +15,11 @@ async function modelOf({ id, equations }) {
   return named?.equations === equations ? named : loadModel({ equations });
 }
 
-function nearestEquilibrium(equilibria, target) {
-  const gap = (one, other) => Math.abs(one - other) / (Math.abs(one) + Math.abs(other) || 1);
-  const distances = equilibria.map(({ state }) =>
-    Object.entries(target).reduce((sum, [name, value]) => sum + gap(state[name], Number(value)), 0),
-  );
-  return distances.indexOf(Math.min(...distances));
-}
-
 /** An index means another state once the list changes, so the automatic choice is not pinned. */
 async function equilibriumToPin(request, parameters, target) {
   const hasTarget = Object.keys(target).length > 0;
   if (!hasTarget && !Number.isInteger(request.equilibrium)) return null;
-  const body = { model: request.model, parameters };
-  const analysis = await api
-    .post("/analysis", body)
-    .catch((error) => (error.status === 422 ? null : Promise.reject(error)));
+  const analysis = await analysisOf(request, parameters);
   if (!analysis) return request.equilibrium;
   const index = hasTarget ? nearestEquilibrium(analysis.equilibria, target) : request.equilibrium;
   return index < 0 || index === analysis.selected ? null : index;
@@ -42,7 +33,7 @@ export async function stateFromJob(state) {
     throw new ApiError(`A ${job.kind} job has no form here. Run it again from its own page.`, 422);
   const { request } = job;
   const model = await modelOf(request.model);
-  const constant = Object.entries(request.parameters).filter(([, it]) => typeof it === "number");
+  const constant = Object.entries(constantParameters(request));
   const usual = new Map(model.parameters.map((each) => [each.name, each.default]));
   const changed = constant.filter(([name, value]) => value !== usual.get(name));
   const target = state.under("state.");
@@ -52,6 +43,8 @@ export async function stateFromJob(state) {
   return {
     ...(model.id ? { model: model.id } : { equations: request.model.equations }),
     ...prefixed("p", Object.fromEntries(changed)),
+    ...signedState(request.signed ?? [], model),
+    ...prefixed("near", request.near),
     equilibrium: await equilibriumToPin(request, point, target),
     job: key === FIRST_FORM ? null : key,
     ...(await FORMS[key].stateOf(request, model)),

@@ -8,7 +8,7 @@ import { regimeLabel } from "../lib/regimes.js";
 import { liveCard } from "./card.js";
 
 function equilibriumTable({ species, equilibria, selected }, state) {
-  if (!equilibria.length) return h("p.muted", "There is no non-negative equilibrium.");
+  if (!equilibria.length) return h("p.muted", "No equilibrium was found.");
   const rows = equilibria.map((equilibrium, index) => [
     h("input", {
       type: "radio",
@@ -64,9 +64,11 @@ const conditionRow = ({ formula, meaning, value, holds }) => [
 ];
 
 function nearFields(bind, { species }) {
-  const fields = species.map((name) => bind.number(`near.${name}`, `${prettyName(name)} near`));
+  const fields = species.map((name) =>
+    bind.number(`near.${name}`, `${prettyName(name)} near`, { placeholder: 1 }),
+  );
   const help =
-    "The equilibria form a line. Give a density for every species to analyse another point of it. Simulations do not follow this choice: give them a starting state.";
+    "The equilibria form a line. Give a state to pick another point of it. Where totals are conserved, the map, thresholds and simulations hold that state's totals too.";
   return h("div.stack.tight", h("p.field-help", help), h("div.form-grid", fields));
 }
 

@@ -11,6 +11,7 @@ import { previewFile, runPreview } from "../lib/jobs.js";
 import { follower } from "../lib/latest.js";
 import { prettyName } from "../lib/names.js";
 import { liveCard, WAITING_FOR_VALUES } from "./card.js";
+import { offerSigned, readChoices } from "./choices.js";
 import { mapPoint } from "./map-point.js";
 
 const SIDE = 100;
@@ -91,7 +92,7 @@ export function mapCard(bind, model, reference) {
     },
     show([next, figure]) {
       [run, map] = [next, next.result];
-      fill(warnings, cautions(map.warnings));
+      fill(warnings, cautions(map.warnings, offerSigned(state, model)));
       card.explain();
       point.move(map, parameters);
       view.draw(figure.panels[0]).then(point.attach);
@@ -106,6 +107,7 @@ export function mapCard(bind, model, reference) {
   function update() {
     const reader = new Reader(state);
     parameters = readParameters(reader, model);
+    const choices = readChoices(reader, model, "map");
     const [x, y] = axes.map((axis) => ({ ...readMapAxis(reader, axis), n: SIDE }));
     if (reader.errors.length) {
       follow(null);
@@ -115,7 +117,7 @@ export function mapCard(bind, model, reference) {
     }
     // The map does not depend on where the point is, so moving it asks for nothing new.
     const fixed = { ...parameters, [x.name]: (x.min + x.max) / 2, [y.name]: (y.min + y.max) / 2 };
-    const request = { kind: "map", model: reference, parameters: fixed, x, y };
+    const request = { kind: "map", model: reference, parameters: fixed, x, y, ...choices };
     follow({ request, query: layerQuery(state.get("map.layer")) });
     if (map) point.move(map, parameters);
   }

@@ -1,8 +1,10 @@
 /** What a model is: its equations, its species and its source. */
 
 import { originKeys } from "../editor/origin.js";
+import { signedKey } from "../forms/signed.js";
 import { h } from "../lib/dom.js";
 import { equationsView, speciesList } from "../lib/models.js";
+import { signedSwitch } from "./choices.js";
 
 function citationLine({ authors, year, title, journal, publisher, note, doi }) {
   const surnames = authors.map((author) => author.split(",")[0]);
@@ -17,27 +19,25 @@ function citationLine({ authors, year, title, journal, publisher, note, doi }) {
   );
 }
 
-export function modelCard(state, model) {
+export function modelCard(bind, model) {
+  const { state } = bind;
   const source = model.id
     ? { model: model.id }
     : { ...originKeys(state), equations: model.equations };
-  const edit = {
-    "aria-label": "Edit the equations",
-    href: `/editor?${new URLSearchParams(source)}`,
-  };
+  const edit = h("a.button.quiet.small", { "aria-label": "Edit the equations" }, "Edit");
+  bind.watch(() => {
+    edit.href = `/editor?${new URLSearchParams({ ...source, ...signedKey(state) })}`;
+  });
   return [
-    h(
-      "div.card-head",
-      h("h1", model.name || "Your equations"),
-      h("a.button.quiet.small", edit, "Edit"),
-    ),
+    h("div.card-head", h("h1", model.name || "Your equations"), edit),
     model.description && h("p.muted", model.description),
     equationsView(model),
     model.notes.map((note) => h("p.notice.info.small", note)),
     h(
       "div.cluster.spread",
-      Object.keys(model.species_meanings).length > 0 && speciesList(model),
+      Object.keys(model.species_meanings).length > 0 && speciesList({ ...model, signed: [] }),
       model.citation && citationLine(model.citation),
     ),
+    signedSwitch(bind, model),
   ];
 }

@@ -14,6 +14,7 @@ import { follower } from "../lib/latest.js";
 import { PATTERN_NAMES, prettyName } from "../lib/names.js";
 import { formatNumber } from "../lib/numbers.js";
 import { liveCard, WAITING_FOR_VALUES } from "./card.js";
+import { CHOICE_KEYS, offerSigned, readChoices } from "./choices.js";
 
 const SIDE = 96;
 const MOST_CELLS = 256 * 256;
@@ -22,7 +23,7 @@ const PAUSE_MILLISECONDS = 250;
 const PATIENCE_MILLISECONDS = 40_000;
 const TOO_LARGE = "This run is too large for a preview. Press Simulate to run it.";
 // The keys of the state that a preview depends on.
-const INPUTS = ["p.", "simulation.", "equilibrium"];
+const INPUTS = ["p.", "simulation.", "equilibrium", ...CHOICE_KEYS];
 
 /** Whether the habitat is the same everywhere, so that a part of it stands for the whole. */
 const isUniform = ({ initial, mask, boundary, parameters }) =>
@@ -59,7 +60,8 @@ async function runBriefly(request, signal) {
 
 async function simulate(state, model, reference, signal) {
   const reader = new Reader(state);
-  const request = reader.finish(await readSimulation(reader, model));
+  const choices = readChoices(reader, model, "simulation");
+  const request = reader.finish({ ...(await readSimulation(reader, model)), ...choices });
   const grid = smallGrid(request);
   if ((grid.nx ?? grid.ny) * (grid.ny ?? grid.nx) > MOST_CELLS) throw new ApiError(TOO_LARGE, 422);
   const rough = {
@@ -74,7 +76,7 @@ async function simulate(state, model, reference, signal) {
   return { job, result, layers: await loadFrame(job.id, -1, result.species.length, { signal }) };
 }
 
-function captionOf({ pattern, grid, times, warnings }) {
+function captionOf({ pattern, grid, times, warnings }, remedy) {
   const size = grid.ny === 1 ? `${grid.nx} cells in a line` : `${grid.nx} × ${grid.ny} cells`;
   const count = `${warnings.length} caution${warnings.length === 1 ? "" : "s"}`;
   return [
@@ -89,7 +91,7 @@ function captionOf({ pattern, grid, times, warnings }) {
     warnings.length > 0 &&
       h(
         "div.compact-folds",
-        fold(h("span.badge.warning", count), "", h("div.stack.tight", cautions(warnings))),
+        fold(h("span.badge.warning", count), "", h("div.stack.tight", cautions(warnings, remedy))),
       ),
   ];
 }
@@ -151,7 +153,7 @@ export function previewCard(bind, model, reference) {
     load: (_inputs, signal) => simulate(state, model, reference, signal),
     show(answer) {
       [shown, drawnSpecies] = [answer, undefined];
-      fill(caption, captionOf(answer.result));
+      fill(caption, captionOf(answer.result, offerSigned(state, model)));
       card.explain();
       draw();
     },

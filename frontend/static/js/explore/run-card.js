@@ -8,6 +8,7 @@ import { errorSummary, fold, onSubmit } from "../lib/controls.js";
 import { byId, h, setText } from "../lib/dom.js";
 import { submitJob } from "../lib/jobs.js";
 import { tabs } from "../lib/tabs.js";
+import { readChoices } from "./choices.js";
 
 const LEAVING_MILLISECONDS = 3000;
 const DETAILS = /^(title|notes|tags|private)\b/;
@@ -48,7 +49,8 @@ function readDetails(reader) {
 /** The server names a part of the request, and the page needs the key of a field. */
 function placed(error, form, state, model) {
   const keyOf = (path) => {
-    if (!path || DETAILS.test(path) || /^(model|derived_from)\b/.test(path)) return path;
+    if (!path || DETAILS.test(path) || /^(model|derived_from|signed|near)\b/.test(path))
+      return path;
     const key = form.fieldOf(state, path, model);
     const [group, name] = path.split(".");
     const isPlainValue = group === "parameters" && !key.includes(".vary.");
@@ -100,8 +102,10 @@ export function runCard(bind, model, reference) {
   async function run() {
     const form = FORMS[openKey()];
     const reader = new Reader(state);
+    const asked = await form.read(reader, model);
     const request = {
-      ...(await form.read(reader, model)),
+      ...asked,
+      ...readChoices(reader, model, asked.kind),
       model: reference,
       ...readDetails(reader),
     };

@@ -87,7 +87,7 @@ export function openWorkbench(state, model, reference) {
   const panels = [analysis, preview, map];
   document.title = `${model.name || "Explore"} · Refugia`;
   fill(byId("origin"), originNotice(bind));
-  fill(byId("model"), modelCard(state, model));
+  fill(byId("model"), modelCard(bind, model));
   fill(byId("presets"), presetPicker(bind, model));
   fill(
     byId("parameters"),

@@ -20,6 +20,7 @@ const NAMES = {
   "solver.tolerance": "Tolerance",
   "solver.dt": "Time step",
   equilibrium: "Equilibrium (index)",
+  signed: "May be negative",
   vary: "Varied parameter",
 };
 
@@ -49,6 +50,7 @@ function leaves(value, path) {
 }
 
 function labelOf(path) {
+  if (path.startsWith("near.")) return `Totals as at ${path.slice("near.".length)}`;
   const words = path.replace(/[._]/g, " ");
   return NAMES[path] ?? (/^[xy] /.test(words) ? words : words[0].toUpperCase() + words.slice(1));
 }
@@ -62,8 +64,11 @@ function variedNames({ x, y, vary, points }) {
 export function requestRows(request) {
   // A request that wraps its subject, as a study's does, shows the rest on its own page.
   const subject = request[KINDS[request.kind].subjectField];
-  const own = subject ? { parameters: subject.parameters } : request;
+  const own = subject
+    ? { parameters: subject.parameters, signed: subject.signed ?? null }
+    : request;
   const { kind: _kind, model: _model, parameters = {}, ...rest } = own;
+  if (rest.signed?.length === 0) rest.signed = null;
   const varied = variedNames(request);
   return {
     parameters: new Map(

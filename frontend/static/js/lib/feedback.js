@@ -47,5 +47,10 @@ export function confirmAction(title, text, verb) {
   });
 }
 
-/** A result's `warnings`, one notice each. */
-export const cautions = (warnings) => warnings.map(({ message }) => notice("warning", message));
+/** A result's `warnings`, one notice each. `remedy(warning)` may give a button to go with one. */
+export const cautions = (warnings, remedy) =>
+  warnings.map((warning) => {
+    const action = remedy?.(warning);
+    const words = warning.message;
+    return notice("warning", action ? h("div.stack.tight", h("p", words), h("p", action)) : words);
+  });

@@ -22,8 +22,9 @@ export function equationsView({ typeset }) {
 }
 
 /** The species, each with what it stands for. */
-export function speciesList({ species, species_meanings: meanings }) {
-  const item = (name) => h("li", h("span.symbol", prettyName(name)), meanings[name]);
+export function speciesList({ species, species_meanings: meanings, signed }) {
+  const sign = (name) => signed.includes(name) && h("span.muted", "(may be negative)");
+  const item = (name) => h("li", h("span.symbol", prettyName(name)), meanings[name], sign(name));
   return h("ul.legend.species", { "aria-label": "Species" }, species.map(item));
 }
 

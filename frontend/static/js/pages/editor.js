@@ -7,6 +7,7 @@ import { readingView } from "../editor/reading.js";
 import { saveCard } from "../editor/save-card.js";
 import { equationsArea } from "../editor/text-area.js";
 import { Bindings } from "../forms/bindings.js";
+import { signedKey, signedState } from "../forms/signed.js";
 import { api, whenOnline } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { empty, loading, notice, toast } from "../lib/feedback.js";
@@ -56,10 +57,11 @@ const followText = follower({
   delay: PAUSE_MILLISECONDS,
   load: ({ equations }, signal) => loadModel({ equations }, { signal }),
   show(model) {
-    const { species, parameters } = readModelFile(readerOver(state, base), base, model);
+    const { species, parameters, signed } = readModelFile(readerOver(state, base), base, model);
     area.clearError();
     reading.classList.remove("outdated");
-    fill(reading, readingView({ ...model, species_meanings: species, parameters }, addLines));
+    const labelled = { ...model, species_meanings: species, parameters, signed };
+    fill(reading, readingView(labelled, addLines));
     saving.show(model);
   },
   fail(error) {
@@ -101,7 +103,7 @@ function refresh() {
   bind.sync();
   picker.value = state.get("model");
   const blank = text().trim() === "";
-  followText(blank ? null : { equations: text(), base });
+  followText(blank ? null : { equations: text(), base, ...signedKey(state) });
   if (!blank) return;
   area.clearError();
   reading.classList.remove("outdated");
@@ -144,11 +146,12 @@ async function goOn() {
   try {
     const model = await loadModel({ equations: text() });
     if (base?.id && text() === base.equations)
-      return location.assign(exploreUrl({ model: base.id }));
-    const { parameters } = readModelFile(readerOver(state, base), base, model);
+      return location.assign(exploreUrl({ model: base.id, ...signedKey(state) }));
+    const { parameters, signed } = readModelFile(readerOver(state, base), base, model);
     const apart = parameters.filter((it) => model.missing.includes(it.name) && it.default !== null);
     const values = Object.fromEntries(apart.map((it) => [`p.${it.name}`, it.default]));
-    location.assign(exploreUrl({ ...originKeys(state), equations: text(), ...values }));
+    const signs = signed.length > 0 && signedState(signed, model);
+    location.assign(exploreUrl({ ...originKeys(state), equations: text(), ...signs, ...values }));
   } catch (error) {
     area.showError(error);
     area.input.focus();

@@ -3,6 +3,7 @@
 import { labelledLike, loadOrigin, originOf } from "../editor/origin.js";
 import { stateFromJob } from "../explore/earlier-job.js";
 import { openWorkbench, presetChanges } from "../explore/workbench.js";
+import { signedKey } from "../forms/signed.js";
 import { api, whenOnline } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { empty, toast } from "../lib/feedback.js";
@@ -25,7 +26,7 @@ function reference() {
 
 function showFailure(title, error) {
   const equations = state.get("equations");
-  const editor = `/editor?${new URLSearchParams({ equations })}`;
+  const editor = `/editor?${new URLSearchParams({ equations, ...signedKey(state) })}`;
   const actions = [
     equations && h("a.button.primary", { href: editor }, "Mend them in the editor"),
     h("a.button", { href: "/" }, "Start afresh"),

@@ -34,7 +34,7 @@ async function part(name, build) {
 async function loadResult(job) {
   if (job.status !== "succeeded") return null;
   const result = await whenOnline(() => api.get(`${jobPath(id)}/result`));
-  fill(byId("warnings"), warningsBanner(result.warnings));
+  fill(byId("warnings"), warningsBanner(job, result.warnings));
   return result;
 }
 
