@@ -111,6 +111,12 @@ class Landscape:
         return any(formula.has(_T) for formula in self._formulas.values())
 
     @property
+    def varying(self) -> list[bool]:
+        """For each parameter, whether it is given as a map or a formula."""
+        formulas = [symbol for i, symbol in enumerate(self.levels) if i in self._formulas]
+        return [template.has(*self.maps, *formulas) for template in self.templates]
+
+    @property
     def is_constant(self) -> bool:
         return not (self.varies_in_space or self.varies_in_time)
 

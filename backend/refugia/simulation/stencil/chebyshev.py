@@ -10,6 +10,7 @@ from refugia.schema import Array
 from refugia.simulation.problem.options import LARGEST_DENSITY
 from refugia.simulation.problem.problem import Problem
 from refugia.simulation.problem.stepping import Checkpoint, Diverged
+from refugia.simulation.stencil.extinction import Remnants
 from refugia.simulation.stencil.stiffness import Stiffness
 from refugia.simulation.stencil.system import LatticeSystem
 from refugia.simulation.stencil.tableau import (
@@ -43,6 +44,7 @@ def _step_error(
     allowance: float,
     least_contrast: float,
     rounding: float,
+    unseen: Array,
 ) -> float:
     """The step's error over what is allowed, for the worst species; infinite if it blew up.
 
@@ -70,9 +72,10 @@ def _step_error(
         uneven = math.sqrt(abs(error_squares / count - (errors / count) ** 2))
         worst = max(
             worst,
-            uneven / (allowance * (contrast + least_contrast * size) + rounding * size),
+            uneven
+            / max(allowance * (contrast + least_contrast * size) + rounding * size, unseen[s]),
             abs(errors / count)
-            / (allowance * (contrast + _MEAN_CONTRAST * size) + rounding * size),
+            / max(allowance * (contrast + _MEAN_CONTRAST * size) + rounding * size, unseen[s]),
         )
     return worst
 
@@ -95,10 +98,33 @@ class ChebyshevIntegrator:
         self._state = system.layout.start.copy()
         self._slope = np.zeros_like(self._state)
         self._ends = [self._state.copy(), self._state.copy(), self._slope.copy()]
-        system.rates(self._slope, self._state, 0.0)
+        self._unseen = np.zeros(len(self._scales))
+        self._remnants = None
+        if system.steep.roots:
+            self._remnants = Remnants(system.steep, system.layout, tolerance, t_end)
         self.time, self.steps, self.rejected_steps = 0.0, 0, 0
+        self._start()
+
+    def _start(self) -> None:
+        self._find_slope()
+        if self._system.seed_gains(self._state, self.time):
+            self._find_slope()
         self._estimate_stiffness()
-        self._h = min(1e-6 * t_end, 0.01 / self._fastest_rate if self._fastest_rate else t_end)
+        rate, t_end = self._fastest_rate, self._t_end
+        self._h = min(1e-6 * t_end, 0.01 / rate if rate else t_end)
+
+    def take_over(self, fields: Array, time: float, steps: int, rejected_steps: int) -> None:
+        """Carry on a run that another integrator has brought this far."""
+        self.time, self.steps, self.rejected_steps = time, steps, rejected_steps
+        self.field()[:] = fields
+        self._system.copy_ghosts(self._state)
+        self._start()
+
+    def _find_slope(self) -> None:
+        if self._remnants is not None:
+            self._system.copy_ghosts(self._state)
+            self._system.limits = self._remnants.limits
+        self._system.rates(self._slope, self._state, self.time)
 
     @property
     def compile_seconds(self) -> float:
@@ -129,6 +155,8 @@ class ChebyshevIntegrator:
             self._slope, self._ends[2] = self._ends[2], self._slope
             self.time = until if h == left else self.time + h
             self.steps += 1
+            if self._remnants is not None and self._remnants.clear(self._state, self.time):
+                self._find_slope()
             # A step cut short by a stop says nothing against the longer one.
             kept = wanted if h < wanted and (change > 1 or h < wanted / 4) else 0.0
             self._h = max(h * min(max(change, _SAFETY), 4.0), kept)
@@ -145,11 +173,14 @@ class ChebyshevIntegrator:
     def _try(self, h: float, stages: int) -> float:
         system, tableau = self._system, chebyshev_tableau(stages)
         system.chebyshev_step(self._ends, (self._state, self._slope), tableau, self.time, h)
+        if self._remnants is not None:
+            self._unseen = self._remnants.unseen_errors(self._state)
         error: float = system.call(
             _step_error,
             *(self._state, self._ends[0], self._slope, self._ends[2], h),
             *(system.layout.inside, self._scales, self._allowance, self._least_contrast),
             _ROUNDING * stages**3,
+            self._unseen,
         )
         return error
 
@@ -167,9 +198,13 @@ class ChebyshevIntegrator:
             "arrays": np.array([self._state, self._slope, self._stiffness.mode]),
             "control": np.array([self.time, self._h, self._fastest_rate]),
             "counts": np.array([self.steps, self.rejected_steps, self._estimated_at]),
+            **({} if self._remnants is None else {"peaks": self._remnants.peaks.copy()}),
         }
 
     def restore(self, checkpoint: Checkpoint) -> None:
         self._state[:], self._slope[:], self._stiffness.mode[:] = checkpoint["arrays"]
         self.time, self._h, self._fastest_rate = checkpoint["control"].tolist()
         self.steps, self.rejected_steps, self._estimated_at = checkpoint["counts"].tolist()
+        if self._remnants is not None:
+            self._remnants.peaks[:] = checkpoint.get("peaks", self._remnants.peaks)
+            self._system.limits = self._remnants.limits

@@ -26,9 +26,12 @@ class EulerIntegrator:
     order = 1
 
     def __init__(self, problem: Problem, dt: float, pause: float, noise: Noise | None) -> None:
-        self._system = system = LatticeSystem(problem)
+        self._system = system = LatticeSystem(problem, euler=True)
+        # One step can remove all that is there, and no more.
+        system.limits = np.append(1 / dt, problem.scales)
         self._dt = dt
         self._buffers = [system.layout.start.copy(), system.layout.start.copy()]
+        system.seed_gains(self._buffers[0], 0.0)
         self._noise = None if noise is None else NoiseSource(noise, problem, system)
         affordable = min(_STRETCH_CELL_UPDATES / system.layout.slots, _LONGEST_STRETCH)
         self._stretch = max(1, int(min(affordable, pause / dt)))

@@ -11,6 +11,7 @@ from scipy import special
 from refugia.schema import Array
 from refugia.simulation.problem.options import Noise
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.stencil.extinction import OVERSHOOT
 from refugia.simulation.stencil.system import LatticeSystem
 
 # Keeps the stream apart from that of an initial state with the same seed.
@@ -91,4 +92,9 @@ class NoiseSource:
             *(self._system.layout.inside, self._sizes * reach, memory),
             self._noise.type == "multiplicative",
         )
+        if self._noise.type == "multiplicative":
+            for index in self._system.steep.species:
+                # Noise in proportion to a density that this step has used up.
+                new = after[index]
+                new[(new < 0) & (new > -OVERSHOOT * before[index])] = 0
         self._system.copy_ghosts(after)

@@ -7,6 +7,8 @@ import sympy
 
 from refugia.models import Model
 from refugia.models.codegen import expression_source
+from refugia.models.roots import OwnRoot, with_safe_roots
+from refugia.simulation.stencil.extinction import OVERSHOOT, limit_symbols, limited_reactions
 
 _NEIGHBOURS = {"e": "i + one", "w": "i - one", "n": "i + row", "s": "i - row"}
 _FACES = {"e": "0, {}, i", "w": "0, {}, i - one", "n": "1, {}, i", "s": "1, {}, i - row"}
@@ -88,17 +90,6 @@ def _symbol(name: str) -> sympy.Symbol:
     return sympy.Symbol(name, real=True)
 
 
-def _with_safe_roots(expression: sympy.Expr, states: Sequence[sympy.Symbol]) -> sympy.Expr:
-    """A root of a density counts as 0 below 0, where a trial stage may stray."""
-
-    def is_root(node: sympy.Expr) -> bool:
-        if not node.is_Pow or node.exp.is_Integer:
-            return False
-        return node.base.as_independent(*states, as_Add=False)[1] in states
-
-    return expression.replace(is_root, lambda node: sympy.Max(node.base, 0) ** node.exp)
-
-
 class _Cell:
     """The loads and the expressions that give the rates of change in cell `i`."""
 
@@ -114,17 +105,21 @@ class _Cell:
         self.diffusion = sympy.Matrix(model.diffusion).applyfunc(self._safe)
 
     def _safe(self, expression: sympy.Expr) -> sympy.Expr:
-        return _with_safe_roots(expression, self.model.state_symbols)
+        return with_safe_roots(expression, self.model)
 
-    def rates(self) -> list[sympy.Expr]:
+    def rates(self, steep: Sequence[OwnRoot], euler: bool) -> list[sympy.Expr]:
         here = self.diffusion.xreplace(self.parameters)
         if self.weighted or here.has(*self.maps, *self.model.state_symbols):
             inflow = sum(map(self._flux, _NEIGHBOURS), sympy.zeros(len(self.species), 1))
         else:
             inflow = here * self._laplacians()
+        if steep:
+            reactions = limited_reactions(self.model, steep, euler)
+        else:
+            reactions = [self._safe(reaction) for reaction in self.model.reactions]
         return [
-            self._safe(reaction).xreplace(self.parameters) + flow * _symbol("per_area")
-            for reaction, flow in zip(self.model.reactions, inflow, strict=True)
+            reaction.xreplace(self.parameters) + flow * _symbol("per_area")
+            for reaction, flow in zip(reactions, inflow, strict=True)
         ]
 
     def _laplacians(self) -> sympy.Matrix:
@@ -177,25 +172,43 @@ class _Cell:
 
 
 @lru_cache(maxsize=128)
-def kernel_source(model: Model, templates: tuple[sympy.Expr, ...], weighted: bool) -> str:
-    """The module for a model whose parameters follow these templates."""
+def kernel_source(
+    model: Model,
+    templates: tuple[sympy.Expr, ...],
+    weighted: bool,
+    steep: tuple[OwnRoot, ...],
+    euler: bool,
+) -> str:
+    """The module for a model whose parameters follow these templates.
+
+    With `steep` roots, the values of `limit_symbols` follow the levels.
+    """
     cell = _Cell(model, templates, weighted)
-    shared, rates = expression_source(cell.rates(), divide="ratio({}, {})")
+    shared, rates = expression_source(cell.rates(steep, euler), divide="ratio({}, {})")
     body = [*cell.loads, *shared, *(f"r{j} = {rate}" for j, rate in enumerate(rates))]
     if weighted:
         body += [f"r{j} = r{j} if inside[i] else 0.0" for j in cell.species]
 
-    def loop(update: str, prepare: str = "") -> str:
+    limits = limit_symbols(model) if steep else []
+    # A step that takes the last of a density ends at zero. A loss that goes on from there is real.
+    floors = [
+        f"out[{j}, i] = 0.0 if -{OVERSHOOT} * s{j} < out[{j}, i] < 0.0 else out[{j}, i]"
+        for j in sorted({root.species for root in steep if euler})
+    ]
+
+    def loop(update: str, prepare: str = "", finish: Sequence[str] = ()) -> str:
         lines = ["one = numpy.uint64(1)"]
         lines += [f"{symbol} = levels[{symbol.name[1:]}]" for symbol in cell.levels]
+        lines += [f"{symbol} = levels[{i - len(limits)}]" for i, symbol in enumerate(limits)]
         lines.append("for i in range(rows[0, low], rows[0, high]):")
         # All loads come before any store, so that the compiler may keep values in registers.
         work = [step.format(j=j) for step in (prepare, update) if step for j in cell.species]
+        work += finish
         return "\n".join(f"    {line}" for line in [*lines, *(f"    {it}" for it in body + work)])
 
     return _MODULE.format(
         where="rows, ghosts, maps, faces, inside, row, per_area",
-        rates=loop("out[{j}, i] = keep * s{j} + h * r{j}"),
+        rates=loop("out[{j}, i] = keep * s{j} + h * r{j}", finish=floors),
         stage=loop(
             "out[{j}, i] = y{j}",
             "y{j} = start[{j}, i] + (mu * (s{j} - start[{j}, i])"

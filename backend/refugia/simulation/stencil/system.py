@@ -9,18 +9,23 @@ import numpy as np
 from refugia.kernels.cache import load_generated
 from refugia.schema import Array
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.steep_roots import SteepRoots
 from refugia.simulation.stencil.layout import Layout
 from refugia.simulation.stencil.source import kernel_source
 
 _BAND_VALUES = 20_000
 _CACHED_VALUES = 100_000
 _ALL_ROWS = 2**40
+_TRACE = 1e-200
 
 
 class LatticeSystem:
     """The rates of change of a problem's cells, on the buffers of its `layout`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, euler: bool = False) -> None:
+        self.steep = steep = SteepRoots.of(problem)
+        self.limits = np.empty(0)
+        """The values of `limit_symbols`, which an integrator sets if there are steep roots."""
         self.layout = layout = Layout(problem)
         self._landscape = landscape = problem.landscape
         self._fixed_levels = landscape.levels_at(np.zeros(1))
@@ -35,7 +40,8 @@ class LatticeSystem:
             max(4, _BAND_VALUES * self._height // layout.start.size) if banded else _ALL_ROWS
         )
         started = time.perf_counter()
-        source = kernel_source(problem.model, tuple(landscape.templates), layout.weighted)
+        templates = tuple(landscape.templates)
+        source = kernel_source(problem.model, templates, layout.weighted, steep.roots, euler)
         self._kernels = load_generated(source)
         self.compile_seconds = time.perf_counter() - started
         self._compiled: set[Any] = set()
@@ -50,9 +56,12 @@ class LatticeSystem:
         return kernel(*arguments)
 
     def _levels(self, start: float, step: float, multiples: Array) -> Array:
-        if not self._landscape.varies_in_time:
-            return self._fixed_levels
-        return self._landscape.levels_at(start + step * multiples)
+        levels = self._fixed_levels
+        if self._landscape.varies_in_time:
+            levels = self._landscape.levels_at(start + step * multiples)
+        if self.steep.roots:
+            return np.hstack([levels, self.limits[None].repeat(len(levels), axis=0)])
+        return levels
 
     def rates(self, out: Array, state: Array, now: float) -> None:
         """Put the rates of change of `state` in `out`."""
@@ -78,6 +87,25 @@ class LatticeSystem:
         self.call(self._kernels.euler, *buffers, count, h, levels, self._band, *self._geometry)
         if count % 2:
             buffers.reverse()
+
+    def seed_gains(self, state: Array, now: float) -> bool:
+        """Put a trace of a species in each empty cell that it can reach and where a root feeds it.
+
+        Diffusion gets there at once, and under `+sqrt(u)` any trace grows to size in a finite time.
+        The steps alone would carry it only a cell or two each. Returns whether any was put.
+        """
+        if not self.steep.roots:
+            return False
+        fields = self.layout.fields(state)
+        empty = self.steep.gains(fields, now)
+        rates, seeded = np.zeros_like(state), False
+        while (empty := empty & (fields == 0)).any():
+            self.rates(rates, state, now)
+            if not (reached := empty & (self.layout.fields(rates) > 0)).any():
+                break
+            fields[reached], seeded = _TRACE, True
+            self.copy_ghosts(state)
+        return seeded
 
     def copy_ghosts(self, state: Array) -> None:
         """Bring the rim up to date after a change that no kernel made."""
