@@ -36,12 +36,13 @@ def _describe(
     )
     if found is None:
         return result
-    values = linear.roots().tolist()
+    free = linear.roots().tolist()
+    values = free + [0j] * linear.conserved
     result.jacobian = linear.jacobian.tolist()
     result.trace = float(linear.jacobian.trace())
     result.determinant = _finite(math.prod(values).real)
     result.eigenvalues = sorted(((value.real, value.imag) for value in values), reverse=True)
-    result.stability = verdict.stability_name(result.eigenvalues, found.growing, found.neutral)
+    result.stability = verdict.stability_name(free, found.growing, found.neutral)
     result.marginal = found.neutral > 0
     if linear.well_posed:
         result.regime, result.growth_max = found.regime, found.growth_max
@@ -53,13 +54,13 @@ def _describe(
 
 
 def _linearise_all(
-    model: Model, states: Sequence[Array], parameters: Array
+    model: Model, states: Sequence[Array], parameters: Array, totals: Array | None
 ) -> list[tuple[Linearisation, Dispersion | None]]:
     """Each state's linearisation, and its dispersion unless it is a singular point."""
     if not states:
         return []
     batch = np.array(states).T
-    linear = Linearisation.at(model, batch, parameters)
+    linear = Linearisation.at(model, batch, parameters, totals=totals)
     smooth = linear.smooth & np.isfinite(kinetics_of(model).rates(batch, parameters)).all(axis=0)
     return [(linear[i], it if smooth[i] else None) for i, it in enumerate(linear.dispersions())]
 
@@ -143,7 +144,7 @@ def analyze(
             "them divide by zero, overflow, or take the root or logarithm of a negative number.",
             "parameters",
         )
-    points = _linearise_all(model, found.states, vector)
+    points = _linearise_all(model, found.states, vector, found.weights)
     equilibria = [
         _describe(model, state, isolated, *point)
         for state, isolated, point in zip(found.states, found.isolated, points, strict=True)

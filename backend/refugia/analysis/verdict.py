@@ -30,10 +30,12 @@ _MARGINAL_OUTCOMES = {
 }
 
 
-def stability_name(values: Sequence[tuple[float, float]], growing: int, neutral: int) -> str:
-    """The type of an equilibrium without diffusion. The fastest growing eigenvalue is first."""
-    real, imaginary = values[0]
-    turns = abs(imaginary) > 1e-7 * max(abs(complex(*value)) for value in values)
+def stability_name(values: Sequence[complex], growing: int, neutral: int) -> str:
+    """The type of an equilibrium without diffusion, from its eigenvalues at fixed totals."""
+    if not values:
+        return "neutral"
+    real, imaginary = max((value.real, value.imag) for value in values)
+    turns = abs(imaginary) > 1e-7 * max(map(abs, values))
     if growing == 0 and neutral:
         return "centre" if turns and abs(imaginary) > abs(real) else "neutral"
     if 0 < growing < len(values) - neutral:
@@ -74,6 +76,9 @@ def verdict(equilibria: Sequence[Equilibrium], selected: int | None, found: Equi
     opening = ""
     if positive == 0:
         opening = missing.format("positive equilibrium") + " at these parameters. "
+    elif found.totals is not None:
+        several = f" {positive} positive equilibria coexist." if positive > 1 else ""
+        opening = f"The kinetics conserve a total, which is held at {found.totals}.{several} "
     elif not chosen.isolated:
         opening = "The equilibria form a line or surface, and this is one point of it. "
     elif positive > 1:
@@ -123,7 +128,7 @@ def cautions(
         found["singular-equilibrium"] = (
             "The kinetics have no derivative at this equilibrium. Follow trajectories instead."
         )
-    if chosen is not None and chosen.marginal and chosen.isolated:
+    if chosen is not None and chosen.marginal and (chosen.isolated or listed.totals):
         found["marginal"] = (
             "An eigenvalue has zero real part, to within rounding. The regime counts it as not "
             "growing, but nonlinear terms decide. Follow trajectories to see what happens."

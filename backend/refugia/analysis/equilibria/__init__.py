@@ -35,6 +35,8 @@ class Equilibria:
     """The conserved totals, such as "u + v = 2". The list holds the equilibria that have them."""
     partial: bool = False
     """Whether there were too many equilibria, or too many sets of species, to go through."""
+    weights: Array | None = None
+    """The weights `[total, species]` of the conserved totals."""
 
 
 def present(model: Model, states: Array) -> Flags:
@@ -87,7 +89,9 @@ def _order(model: Model, state: Array) -> tuple[float, ...]:
 def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | None) -> Equilibria:
     states, undecided = _solve_exactly(model, parameters, faces)
     held = hold_totals(model, parameters, near) if undecided else None
+    weights = None
     if held is not None:
+        weights = held.parameters[len(parameters) :].reshape(-1, len(model.species) + 1)[:, :-1]
         model, parameters = held.model, held.parameters
         states, undecided = _solve_exactly(model, parameters, faces)
     found = [(state, True) for state in states]
@@ -100,6 +104,7 @@ def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | 
         totals=None if held is None else held.description,
         partial=len(searched) >= MOST_LISTED
         or max(len(found), 2 ** (len(model.species) - len(model.signed))) > _MOST_FACES,
+        weights=weights,
     )
 
 

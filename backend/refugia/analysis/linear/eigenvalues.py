@@ -89,3 +89,16 @@ def leading(spectra: Spectrum) -> tuple[Array, Array]:
     """The real part and the frequency of each row's fastest growing eigenvalue."""
     top = spectra[np.arange(len(spectra)), spectra.real.argmax(axis=1)]
     return top.real.copy(), np.abs(top.imag)
+
+
+def singular_at(constant: Array, slope: Array, typical: Array, rough: bool = False) -> Spectrum:
+    """The q at which `constant - q slope` is singular, by a shift that is no root itself."""
+    shift = -0.7310585786 * typical
+    shifted = constant - shift[:, None, None] * slope
+    try:
+        quotient = np.linalg.solve(shifted, slope)
+    except np.linalg.LinAlgError:
+        quotient = np.linalg.pinv(shifted) @ slope
+    with np.errstate(all="ignore"):
+        inverses = eigenvalues(np.asarray(quotient, dtype=np.float64), rough)
+        return np.asarray(shift[:, None] + 1 / inverses)

@@ -5,12 +5,15 @@ Jacobian `J` and the diffusion matrix `D`. Callers ask for roots and bands, and 
 matrix. Two species have closed forms, and any other number goes to `many_species`.
 """
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import orth
 
 from refugia.analysis.kinetics import Values, kinetics_of, usable
 from refugia.analysis.linear import many_species, two_species
@@ -21,7 +24,9 @@ from refugia.analysis.linear.regimes import (
     FastestModes,
     Instabilities,
     NeutralModes,
+    Peaks,
 )
+from refugia.analysis.linear.totals import deflated, long_wave_margin, restoring
 from refugia.errors import InputError
 from refugia.models.model import Model
 from refugia.schema import Array, Counts, Flags
@@ -35,17 +40,31 @@ class Linearisation:
     """Small disturbances of one state, with matrices `[n, n]`, or of a batch, with `[n, n, batch]`.
 
     A batch may share one diffusion matrix, `[n, n, 1]`. Wavenumbers broadcast against the batch.
+    `totals` holds the weights `[total, species, ...]` of what the kinetics conserve. A uniform
+    disturbance then keeps those totals, and their zero roots are left out at k = 0.
     """
 
-    def __init__(self, jacobian: Array, diffusion: Array) -> None:
-        self.jacobian, self.diffusion = jacobian, diffusion
+    def __init__(self, jacobian: Array, diffusion: Array, totals: Array | None = None) -> None:
+        self.jacobian, self.diffusion, self.totals = jacobian, diffusion, None
+        if totals is not None and len(totals):
+            finite = np.where(np.isfinite(totals), totals, 0.0)
+            self.totals = np.atleast_3d(finite) if jacobian.ndim == 3 else finite
+        self.conserved = 0 if totals is None else len(totals)
 
     @classmethod
-    def at(cls, model: Model, states: Array, parameters: Values, *, clean: bool = True) -> Self:
+    def at(
+        cls,
+        model: Model,
+        states: Array,
+        parameters: Values,
+        *,
+        clean: bool = True,
+        totals: Array | None = None,
+    ) -> Self:
         """About `states[species, ...]`. If `clean`, a slope that is only rounding error is zero."""
         kinetics = kinetics_of(model)
         jacobian = (kinetics.clean_jacobian if clean else kinetics.jacobian)(states, parameters)
-        return cls(jacobian, kinetics.diffusion(states, parameters, compact=True))
+        return cls(jacobian, kinetics.diffusion(states, parameters, compact=True), totals)
 
     @classmethod
     def of_transport(cls, model: Model, parameters: Values) -> Self:
@@ -57,17 +76,23 @@ class Linearisation:
     @classmethod
     def joined(cls, parts: Iterable[Self]) -> Self:
         """One batch of all the states of these."""
-        pairs = (np.broadcast_arrays(part.jacobian, part.diffusion) for part in parts)
-        return cls(*map(np.dstack, zip(*pairs, strict=True)))
+        return cls(*map(np.dstack, zip(*(part._arrays() for part in parts), strict=True)))
+
+    def _arrays(self) -> list[Array]:
+        """The constructor's arguments, each over the whole batch."""
+        arrays = list(np.broadcast_arrays(self.jacobian, self.diffusion))
+        if self.totals is not None:
+            arrays.append(np.broadcast_to(self.totals, (self.conserved, *arrays[0].shape[1:])))
+        return arrays
 
     def __getitem__(self, chosen: int | Counts | Flags) -> Self:
-        both = np.broadcast_arrays(self.jacobian, self.diffusion)
-        return type(self)(*(matrices[..., chosen] for matrices in both))
+        return type(self)(*(matrices[..., chosen] for matrices in self._arrays()))
 
     def among(self, species: Counts) -> Self:
-        """For disturbances of these species only."""
+        """For disturbances of these species only, about one state."""
         block = np.ix_(species, species)
-        return type(self)(self.jacobian[block], self.diffusion[block])
+        totals = orth(self.totals[:, species].T).T if self.totals is not None else None
+        return type(self)(self.jacobian[block], self.diffusion[block], totals)
 
     @cached_property
     def smooth(self) -> Flags:
@@ -112,11 +137,21 @@ class Linearisation:
             "parameters",
         )
 
+    def _weights(self, ndim: int) -> Array:
+        """The totals with any batch axis first, for matrices with this many axes."""
+        totals = np.asarray(self.totals)
+        return _batch_first(np.atleast_3d(totals) if ndim == 3 else totals)
+
+    def _at_fixed_totals(self, jacobian: Array) -> Array:
+        """As `[..., n, n]`. The totals' roots are moved below all the others."""
+        matrices = _batch_first(jacobian)
+        return restoring(matrices, self._weights(jacobian.ndim)) if self.conserved else matrices
+
     def _operator(self, k: NDArray[Any] | float) -> NDArray[Any]:
         """`J - k^2 D` as `[..., n, n]`. At k = 0, diffusion need not have a value."""
-        jacobian = _batch_first(self.jacobian)
         if not isinstance(k, np.ndarray) and k == 0:
-            return jacobian
+            return self._at_fixed_totals(self.jacobian)
+        jacobian = _batch_first(self.jacobian)
         return np.asarray(jacobian - np.square(k)[..., None, None] * _batch_first(self.diffusion))
 
     def characteristic(self, k: float, root: complex = 0) -> NDArray[Any]:
@@ -125,7 +160,10 @@ class Linearisation:
 
     def roots(self, k: Array | float = 0.0) -> NDArray[Any]:
         """Complex growth rates `[..., root]`, in no order. They are NaN at a singular point."""
-        return eigenvalues_or_nan(self._operator(k))
+        values = eigenvalues_or_nan(self._operator(k))
+        if self.conserved and not isinstance(k, np.ndarray) and k == 0:
+            return np.sort(values, axis=-1)[..., self.conserved :]
+        return values
 
     def diffusivities(self) -> NDArray[Any]:
         """The decay rates `[..., root]` that diffusion alone gives a wave with k = 1."""
@@ -148,11 +186,14 @@ class Linearisation:
 
     @cached_property
     def _closed_forms(self) -> two_species.Invariants:
-        return two_species.Invariants.of(*self._sound_matrices)
+        pair = two_species.Invariants.of(*self._sound_matrices)
+        return replace(pair, determinant=0 * pair.determinant) if self.conserved else pair
 
     @cached_property
     def _pencil(self) -> many_species.Pencil:
-        return many_species.Pencil(*map(_batch_first, np.broadcast_arrays(*self._sound_matrices)))
+        jacobian, diffusion = np.broadcast_arrays(*self._sound_matrices)
+        uniform = self._at_fixed_totals(jacobian)
+        return many_species.Pencil(_batch_first(jacobian), _batch_first(diffusion), uniform)
 
     @property
     def _method(self) -> two_species.Invariants | many_species.Pencil:
@@ -168,6 +209,10 @@ class Linearisation:
     def fastest(self) -> FastestModes:
         return self._method.fastest()
 
+    def stationary_peaks(self) -> Peaks:
+        """The highest positive peak that a real root has at some k > 0."""
+        return self._method.peaks()
+
     def regimes(self) -> Counts:
         """Positions in `REGIMES`."""
         found = self.instabilities
@@ -177,8 +222,10 @@ class Linearisation:
 
     def dispersions(self) -> list[Dispersion]:
         """The regime, the bands and the fastest mode."""
-        codes, fastest, neutral = self.regimes(), self.fastest, self._method.count_neutral()
-        growth = np.where(codes, fastest.growth, np.minimum(fastest.growth, 0) * (neutral == 0))
+        codes, fastest = self.regimes(), self.fastest
+        neutral = (self._pencil if self.conserved else self._method).count_neutral()
+        level = neutral + self.conserved > 0
+        growth = np.where(codes, fastest.growth, np.minimum(fastest.growth, 0) * ~level)
         closed_forms = self._closed_forms if len(self.jacobian) == 2 else None
         return [
             Dispersion(
@@ -190,16 +237,25 @@ class Linearisation:
                 growing=int(self.instabilities.growing[i]),
                 neutral=int(neutral[i]),
             )
-            for i, bands in enumerate(self._pencil.bands(neutral > 0, closed_forms))
+            for i, bands in enumerate(self._pencil.bands(level, closed_forms))
         ]
 
     def margins(self) -> Array:
-        """Numbers `[margin, batch]` that fall linearly to zero where a regime changes."""
-        return self._method.margins()
+        """Numbers `[margin, batch]` that fall linearly to zero where a regime changes.
+
+        A margin is NaN where its change cannot happen.
+        """
+        margins = self._method.margins()
+        if not self.conserved:
+            return margins
+        # Beside a total, a band can open at k = 0, among the longest waves.
+        longest = long_wave_margin(self._pencil.jacobian, self._pencil.diffusion, self._weights(3))
+        return np.vstack([margins, longest])
 
     def uniform_growth(self) -> Array:
         """The real parts `[batch, root]` at k = 0, with zero where rounding would set the sign."""
-        return many_species.real_parts(_batch_first(np.atleast_3d(self.jacobian)))
+        growth = many_species.real_parts(self._at_fixed_totals(np.atleast_3d(self.jacobian)))
+        return np.sort(growth, axis=1)[:, self.conserved :] if self.conserved else growth
 
     def typical_scales(self) -> tuple[Array, Array]:
         """A rate of the reactions, and a wavenumber at which diffusion is about as fast."""
@@ -226,7 +282,10 @@ class Linearisation:
         """Where a real root, or the real part of a pair, is zero. None at a singular point."""
         if not (self.smooth and usable(self.diffusion)):
             return None
-        return many_species.neutral_modes(self.jacobian, self.diffusion, oscillating)
+        pair = self.jacobian, self.diffusion
+        if self.totals is not None and not oscillating:
+            return many_species.neutral_modes(*deflated(*pair, self.totals), oscillating)
+        return many_species.neutral_modes(*pair, oscillating, math.comb(self.conserved, 2))
 
     def critical_vectors(
         self, k: float = 0, root: complex = 0

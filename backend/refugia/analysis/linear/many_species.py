@@ -11,8 +11,15 @@ from itertools import combinations
 import numpy as np
 from scipy.linalg import lapack
 
-from refugia.analysis.linear.eigenvalues import Spectrum, eigenvalues, leading
-from refugia.analysis.linear.regimes import NEUTRAL, FastestModes, Instabilities, NeutralModes
+from refugia.analysis.linear.eigenvalues import Spectrum, eigenvalues, leading, singular_at
+from refugia.analysis.linear.peaks import real_roots_and_slopes, stationary_peaks
+from refugia.analysis.linear.regimes import (
+    NEUTRAL,
+    FastestModes,
+    Instabilities,
+    NeutralModes,
+    Peaks,
+)
 from refugia.analysis.linear.two_species import Invariants
 from refugia.schema import Array, Counts, Flags
 
@@ -90,19 +97,6 @@ def bialternate(matrices: Array) -> Array:
     return sums.reshape(*batch, size, size)
 
 
-def _roots(constant: Array, slope: Array, typical: Array, rough: bool = False) -> Spectrum:
-    """The q at which `constant - q slope` is singular, by a shift that is no root itself."""
-    shift = -0.7310585786 * typical
-    shifted = constant - shift[:, None, None] * slope
-    try:
-        quotient = np.linalg.solve(shifted, slope)
-    except np.linalg.LinAlgError:
-        quotient = np.linalg.pinv(shifted) @ slope
-    with np.errstate(all="ignore"):
-        inverses = eigenvalues(np.asarray(quotient, dtype=np.float64), rough)
-        return np.asarray(shift[:, None] + 1 / inverses)
-
-
 def _closest_gap(roots: Spectrum) -> Array:
     """The squared gap of the closest positive roots. It turns negative as they turn complex."""
     first, second = (roots[:, index] for index in _pairs(roots.shape[1]))
@@ -111,8 +105,13 @@ def _closest_gap(roots: Spectrum) -> Array:
     return np.asarray(gaps.real[np.arange(len(roots)), sizes.argmin(axis=1)])
 
 
-def neutral_modes(jacobian: Array, diffusion: Array, oscillating: bool) -> NeutralModes:
-    """For one pair `[n, n]`, by the QZ algorithm, which needs no shift and takes no batch."""
+def neutral_modes(
+    jacobian: Array, diffusion: Array, oscillating: bool, trivial: int = 0
+) -> NeutralModes:
+    """For one pair `[n, n]`, by the QZ algorithm, which needs no shift and takes no batch.
+
+    `trivial` of the roots are known to lie at q = 0.
+    """
     rate, spread = abs(jacobian.diagonal()).max(), abs(diffusion.diagonal()).max()
     scale = lapack.dgebal(abs(jacobian) / (rate or 1) + abs(diffusion) / (spread or 1), scale=1)[3]
     jacobian, diffusion = (matrix * scale / scale[:, None] for matrix in (jacobian, diffusion))
@@ -121,6 +120,8 @@ def neutral_modes(jacobian: Array, diffusion: Array, oscillating: bool) -> Neutr
     real, imaginary, below, *_ = lapack.dggev(jacobian, diffusion, compute_vl=0, compute_vr=0)
     finite = abs(below) > 1e-14 * abs(diffusion).max()
     roots = (real + 1j * imaginary)[finite] / below[finite]
+    if trivial:
+        roots = roots[np.argsort(abs(roots))[trivial:]]
     roots = roots[roots.real > 0]
     edges = np.sort(roots.real[abs(roots.imag) <= _SPLIT_ROOT * roots.real])
     pairs = roots[roots.imag > _SPLIT_ROOT * roots.real]
@@ -131,16 +132,17 @@ def neutral_modes(jacobian: Array, diffusion: Array, oscillating: bool) -> Neutr
 class Pencil:
     """The family `J - q D` for a batch of well-posed pairs."""
 
-    def __init__(self, jacobian: Array, diffusion: Array) -> None:
-        self.jacobian, self.diffusion = jacobian, diffusion
+    def __init__(self, jacobian: Array, diffusion: Array, uniform: Array) -> None:
+        """`uniform` is the Jacobian for disturbances that keep any conserved totals."""
+        self.jacobian, self.diffusion, self._uniform = jacobian, diffusion, uniform
         scale = _rate_scale(jacobian)
         self.scale = np.where(scale > 0, scale, 1.0)
         sizes = np.abs(_diffusivities(diffusion))
-        self._has_immobile_species = (sizes == 0).any(axis=1)
         largest = np.where(sizes.any(axis=1), sizes.max(axis=1), 1.0)
         self.q_low = self.scale / largest
         self.q_high = self.scale / np.where(sizes > 0, sizes, largest[:, None]).min(axis=1)
         self.q_typical = np.sqrt(self.q_low * self.q_high)
+        self._far = np.where((sizes == 0).any(axis=1), _FAR * self.q_high, np.nan)
         self._all = np.arange(len(jacobian))
 
     def _spectra(self, rows: Counts, q: Array) -> Spectrum:
@@ -158,9 +160,9 @@ class Pencil:
         diffusion = self.diffusion[rows]
         lowered = self.jacobian[rows] - level[:, None, None] * np.eye(diffusion.shape[1])
         typical = self.q_typical[rows]
-        roots = [_roots(lowered, diffusion, typical, rough)]
+        roots = [singular_at(lowered, diffusion, typical, rough)]
         if pairs and diffusion.shape[1] > 1:
-            roots.append(_roots(bialternate(lowered), bialternate(diffusion), typical, rough))
+            roots.append(singular_at(bialternate(lowered), bialternate(diffusion), typical, rough))
         return roots
 
     @cached_property
@@ -183,13 +185,38 @@ class Pencil:
         return np.where(real & (roots.real < 1e9 * self.q_high[rows, None]), roots.real, np.nan)
 
     def margins(self) -> Array:
-        """Numbers that fall linearly to zero at a fold, a Hopf, a Turing and a wave point."""
+        """Numbers that vanish at a fold, Hopf, Turing or wave point, or as a peak leaves k = 0."""
         with np.errstate(all="ignore"):
-            found = [np.linalg.det(self.jacobian) ** 2]
+            found = [np.linalg.det(self._uniform) ** 2]
             if self.jacobian.shape[1] > 2:
-                found.append(np.linalg.det(bialternate(self.jacobian)))
+                found.append(np.linalg.det(bialternate(self._uniform)))
                 found += map(_closest_gap, self._neutral_roots)
+                found.append(self._steepest_rise())
         return np.array(found)
+
+    def _steepest_rise(self) -> Array:
+        """The largest slope at q = 0 among the real roots that grow there, unless at a saddle."""
+        rise, rows = np.full(len(self._all), np.nan), self._even_growing
+        roots, slopes = real_roots_and_slopes(
+            self.jacobian[rows], self.diffusion[rows], np.zeros(len(rows))
+        )
+        growing = roots > NEUTRAL * self.scale[rows, None]
+        rise[rows] = np.fmax.reduce(np.where(growing, slopes, np.nan), axis=1)
+        return rise
+
+    @cached_property
+    def _uniform_growth(self) -> Array:
+        return real_parts(self._uniform)
+
+    @cached_property
+    def _even_growing(self) -> Counts:
+        """The rows that are unstable without diffusion, and no saddle."""
+        growing = (self._uniform_growth > 0).sum(axis=1)
+        return np.flatnonzero((growing > 0) & (growing % 2 == 0))
+
+    def peaks(self, rows: Counts | slice = slice(None)) -> Peaks:
+        scales = self.scale, self.q_low, self.q_typical, self._far
+        return stationary_peaks(*(each[rows] for each in (self.jacobian, self.diffusion, *scales)))
 
     def intervals(self, rows: Counts, crossings: Array) -> tuple[Array, Array]:
         """Sorted edges from 0 to infinity, and a q inside each interval (NaN past the last)."""
@@ -205,7 +232,7 @@ class Pencil:
         level = NEUTRAL * self.scale
         _, inside = self.intervals(self._all, self.crossings(self._all))
         rows, columns = np.nonzero(np.isfinite(inside))
-        growing = (real_parts(self.jacobian) > 0).sum(axis=1)
+        growing = (self._uniform_growth > 0).sum(axis=1)
         counts = np.full(inside.shape, -1)
         counts[rows, columns] = (
             self._spectra(rows, inside[rows, columns]).real > level[rows, None]
@@ -213,10 +240,13 @@ class Pencil:
         rise = np.diff(counts, axis=1, prepend=growing[:, None]) * (counts >= 0)
         # A neutral eigenvalue that diffusion lifts has changed no sign, but it grows.
         stationary, oscillatory = np.asarray(np.any([rise & 1 > 0, rise >= 2], axis=2))
+        stationary &= growing == 0
+        if len(rows := self._even_growing):
+            stationary[rows] = self.peaks(rows).growth > 0
         return Instabilities(growing, stationary, oscillatory)
 
     def count_neutral(self) -> Counts:
-        return np.asarray((real_parts(self.jacobian) == 0).sum(axis=1))
+        return np.asarray((self._uniform_growth == 0).sum(axis=1))
 
     def bands(self, marginal: Flags, pair: Invariants | None) -> list[list[tuple[float, float]]]:
         """The ranges of k that grow, from the closed forms of a `pair` of species if given."""
@@ -237,7 +267,7 @@ class Pencil:
         """The global maximum by level sets: try each interval above the best growth so far."""
         best = np.zeros(len(self._all))
         growth, frequency = leading(self._spectra(self._all, best))
-        far = np.where(self._has_immobile_species, _FAR * self.q_high, np.nan)
+        far = self._far
 
         def try_points(rows: Counts, q: Array) -> Flags:
             rates, turns = self.leading(rows, q)

@@ -19,7 +19,11 @@ class Instabilities:
     growing: Counts
     """How many roots grow without diffusion."""
     stationary: Flags
-    """Whether a real root changes sign at some k > 0."""
+    """Whether a stationary mode grows because of diffusion.
+
+    At a stable state a real root then changes sign. Where an even number of roots grow already,
+    a real root must have a positive peak at k > 0. It is false at a saddle.
+    """
     oscillatory: Flags
     """Whether a complex pair starts to grow as k rises."""
 
@@ -32,6 +36,16 @@ class FastestModes:
     k: Array
     """Infinite where growth rises for ever towards a limit."""
     frequency: Array
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """The highest positive peak of a real root over k > 0, for each state of a batch."""
+
+    growth: Array
+    """Zero where there is none."""
+    k: Array
+    """NaN where there is none, and infinite where the root rises for ever towards a limit."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +63,7 @@ class Dispersion:
     growing: int
     """How many roots grow without diffusion."""
     neutral: int
-    """How many neither grow nor decay without diffusion, to within rounding."""
+    """How many neither grow nor decay without diffusion, to within rounding, at fixed totals."""
 
 
 @dataclass(frozen=True)

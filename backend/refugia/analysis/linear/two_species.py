@@ -4,13 +4,17 @@ The eigenvalues of `J - q D` have the sum `trace - q trace_d` and the product
 `det_d q^2 - coupling q + determinant`, where `trace_d` and `det_d` are those of `D`.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from refugia.analysis.linear.regimes import NEUTRAL, FastestModes, Instabilities
+from refugia.analysis.linear.regimes import NEUTRAL, FastestModes, Instabilities, Peaks
 from refugia.schema import Array, Counts, Flags
+
+_SPLIT_ROOT = 1e-6
+"""Rounding splits a double root by up to this share of its size."""
 
 
 def _net(first: Array, *others: Array) -> Array:
@@ -56,22 +60,60 @@ class Invariants:
         """Positive when `det(J - q D)` has two real roots."""
         return _net(self.coupling**2, -4 * self.det_d * self.determinant)
 
+    def _is_unstable_node(self) -> Flags:
+        real = self.trace * self.trace >= (4 - _SPLIT_ROOT) * self.determinant
+        return np.asarray((self.trace > 0) & (self.determinant > 0) & real)
+
     def instabilities(self) -> Instabilities:
-        dips = (self.coupling > 0) & (self.discriminant() > 0)
-        recovers = (self.det_d > 0) | (self.coupling < 0)
-        stationary = np.where(self.determinant < 0, recovers, dips)
+        stationary = (self.coupling > 0) & (self.discriminant() > 0) & (self.determinant >= 0)
         # Diffusion only lowers the trace, so it cannot start an oscillation of two species.
         rising = (self.trace > 0).astype(np.intp)
         growing = np.where(self.determinant < 0, 1, rising + rising * (self.determinant > 0))
+        # From a focus, a dip of the determinant is a peak. Two growing real roots also make it dip
+        # when diffusion merely damps one after the other.
+        if (node := self._is_unstable_node()).any():
+            stationary = np.where(node, self.peaks().growth > 0, stationary)
+        stationary &= growing != 1
         return Instabilities(growing, stationary, np.zeros_like(stationary))
 
     def count_neutral(self) -> Counts:
         return np.where((self.trace == 0) & (self.determinant >= 0), 2, self.determinant == 0)
 
     def margins(self) -> Array:
-        """Numbers that fall linearly to zero at a Hopf, a fold and a Turing point."""
+        """Numbers that vanish at a Hopf, a fold and a Turing point, and as a peak leaves k = 0."""
         dip = self.coupling**2 - 4 * self.det_d * self.determinant
-        return np.array([self.trace, self.determinant**2, dip])
+        with np.errstate(all="ignore"):
+            rise = np.where(self._is_unstable_node(), self._rise(), np.nan)
+        return np.array([self.trace, self.determinant**2, dip, rise])
+
+    def _rise(self) -> Array:
+        """Zero where a root is level at q = 0. With an immobile species, positive if one rises."""
+        limit = self.coupling / self.trace_d
+        return _net(limit * limit, -limit * self.trace, self.determinant)
+
+    def _level_places(self) -> Iterator[tuple[Array, Array]]:
+        """Each q at which a root is level, with that root's height above the mean of the two."""
+        # A root is level in q only on the line `limit - slope q`.
+        limit, slope = self.coupling / self.trace_d, 2 * self.det_d / self.trace_d
+        a = slope * slope - self.det_d
+        b = slope * (self.trace - 2 * limit)
+        c = limit * (limit - self.trace) + self.determinant
+        half_sum = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
+        for q in (half_sum / a, c / half_sum):
+            yield q, limit - self.trace / 2 - (slope - self.trace_d / 2) * q
+
+    def peaks(self) -> Peaks:
+        """Only the upper root can have a peak, and it has at most one."""
+        growth, best = np.zeros_like(self.trace), np.full(self.trace.shape, np.nan)
+        with np.errstate(all="ignore"):
+            for q, height in self._level_places():
+                peak = (self.coupling - 2 * self.det_d * q) / self.trace_d
+                # Where the roots only cross, or diffusion is equal, the height is rounding error.
+                found = (q > 0) & (q < np.inf) & (peak > 0) & (height > _SPLIT_ROOT * peak)
+                growth, best = np.where(found, peak, growth), np.where(found, q, best)
+            limit = self.coupling / self.trace_d
+            endless = (self.det_d == 0) & (limit > 0) & (self._rise() > 0)
+        return Peaks(np.where(endless, limit, growth), np.sqrt(np.where(endless, np.inf, best)))
 
     def leading(self, q: Array | float) -> tuple[Array, Array]:
         """The growth rate and frequency of the leading eigenvalue."""
@@ -88,20 +130,14 @@ class Invariants:
         growth, frequency = self.leading(0.0)
         best = np.zeros_like(growth)
         with np.errstate(all="ignore"):
-            # An eigenvalue is level in q only on the line `limit - slope q`.
-            limit, slope = self.coupling / self.trace_d, 2 * self.det_d / self.trace_d
-            a = slope * slope - self.det_d
-            b = slope * (self.trace - 2 * limit)
-            c = limit * (limit - self.trace) + self.determinant
-            half_sum = -(b + np.copysign(np.sqrt(b * b - 4 * a * c), b)) / 2
-            for q in (half_sum / a, c / half_sum):
-                # The line may touch the lower eigenvalue, which lies below the mean of the two.
-                higher = (q > 0) & (2 * limit - self.trace > (2 * slope - self.trace_d) * q)
+            for q, height in self._level_places():
+                higher = (q > 0) & (height > 0)
                 if higher.any():
                     peak = self.leading(q)[0]
                     higher &= (q < np.inf) & (peak > growth)
                     growth, best = np.where(higher, peak, growth), np.where(higher, q, best)
             if not self.det_d.all():
+                limit = self.coupling / self.trace_d
                 endless = (self.det_d == 0) & (limit > growth + NEUTRAL * np.abs(growth))
                 growth, best = np.where(endless, limit, growth), np.where(endless, np.inf, best)
         return FastestModes(growth, np.sqrt(best), frequency * (best == 0))
