@@ -63,6 +63,7 @@ LINES = {
     "turing-curve": Style("Turing curve", INK, 0.9, _TURING),
     "hopf-curve": Style("Hopf curve", INK, 0.9, _HOPF),
     "wave-curve": Style("Wave curve", INK, 0.9, _WAVE),
+    "crossover-curve": Style("Crossover", GREY, 0.7),
     "fold-curve": Style("Fold", INK, 0.9, _DOTS),
     "existence-curve": Style("Limit of coexistence", INK, 0.9, (*_WAVE, 1, 2)),
     "stationary": Style("Stationary", BLUE, 1.3),

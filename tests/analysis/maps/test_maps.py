@@ -39,7 +39,11 @@ def test_the_brusselators_curves_and_turing_hopf_point(log, n, extra):
     assert b == pytest.approx(1 + a**2, rel=1e-9)
     ((a, b),) = curves(result, "turing")
     assert b == pytest.approx((1 + a / 2) ** 2, rel=1e-9)
-    assert len(result.curves) == 2
+    # Past this curve the larger root of the unstable node falls from k = 0 on, and has no peak.
+    ((a, b),) = curves(result, "crossover")
+    larger = (b - 1 - a**2 + np.sqrt((b - 1 - a**2) ** 2 - 4 * a**2)) / 2
+    assert larger == pytest.approx((4 * (b - 1) - a**2) / 5, rel=1e-5)
+    assert len(result.curves) == 3
     (point,) = result.points
     expected = (4 / 3, 25 / 9, np.sqrt(2 / 3), 4 / 3)
     assert (point.x, point.y, point.k, point.omega) == pytest.approx(expected, rel=1e-8)

@@ -11,15 +11,17 @@ import numpy as np
 
 from refugia.analysis.equilibria.newton import distance
 from refugia.analysis.maps.bracketing import FADED, LOST, TrackedStates, advance, move_to
-from refugia.analysis.maps.layers import GROWING_PAIR, SADDLE, STATIONARY
+from refugia.analysis.maps.layers import GROWING_PAIR, SADDLE, STATIONARY, WAVES_LEAD
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import CurveKind
 from refugia.schema import Array, Counts, Flags, Progress
 
 KINDS: tuple[CurveKind, ...] = get_args(CurveKind)
-HOPF, TURING, WAVE, FOLD, EXISTENCE = range(len(KINDS))
+HOPF, TURING, WAVE, CROSSOVER, FOLD, EXISTENCE = range(len(KINDS))
 
 _MOST_EVENTS = 12
+_NEUTRAL_PEAK = 1e-6
+"""A peak below this share of the reactions' rate has only just crossed zero."""
 _JUMP = 1e-2
 """States further apart than this, at one place, are different equilibria."""
 
@@ -46,8 +48,17 @@ def _kinds(before: Counts, after: Counts) -> Counts:
         (changed & SADDLE > 0, FOLD),
         (changed >= GROWING_PAIR, HOPF),
         (changed & STATIONARY > 0, TURING),
+        (changed == WAVES_LEAD, CROSSOVER),
     ]
     return np.select([rule for rule, _ in rules], [kind for _, kind in rules], WAVE)
+
+
+def _is_crossover(plane: Plane, before: TrackedStates, states: Array, places: Array) -> Flags:
+    """Whether the peak that comes or goes between two places is well above zero."""
+    has_peak = before.signature & STATIONARY > 0
+    values = plane.parameters(*np.where(has_peak, before.place, places))
+    linear = plane.linearise(np.where(has_peak, before.state, states), values)
+    return linear.stationary_peaks().growth > _NEUTRAL_PEAK * linear.typical_scales()[0]
 
 
 def _lines(count: Counts, signatures: Counts, region: Counts, width: int) -> Counts:
@@ -100,6 +111,7 @@ def find_crossings(
     tracked = TrackedStates(
         line, ends[:, 0, line], ends[:, 1, line], states[:, slots, start], signatures[slots, start]
     )
+    lost = count[nodes[0]] - count[nodes[1]]
     events, kinds = [tracked.only(line < 0)], [line[:0]]
     for _ in range(_MOST_EVENTS):
         if len(tracked.line):
@@ -109,16 +121,22 @@ def find_crossings(
         moved, after, _ = move_to(plane, tracked.state, beyond)
         after[distance(moved, tracked.state) > _JUMP + _is_fading(tracked, states, nodes)] = LOST
         after[_is_fading(tracked, states, nodes, 1e4) & (after != LOST)] = FADED
+        arrived = (beyond == tracked.goal).all(axis=0)
+        # On a node that lies on the curve itself, rounding can leave a trace of the equilibrium.
+        after[(after == FADED) & arrived & (lost[tracked.line] > 0)] = LOST
         events.append(tracked)
-        kinds.append(_kinds(tracked.signature, after))
-        onward = (after != LOST) & (beyond != tracked.goal).any(axis=0)
+        kinds.append(met := _kinds(tracked.signature, after))
+        if (rows := (met == TURING) & (tracked.signature >= GROWING_PAIR)).any():
+            crossover = _is_crossover(plane, tracked.only(rows), moved[:, rows], beyond[:, rows])
+            met[rows] = np.where(crossover, CROSSOVER, TURING)
+        onward = (after != LOST) & ~arrived
         tracked = TrackedStates(tracked.line, beyond, tracked.goal, moved, after).only(onward)
     kind = np.concatenate(kinds)
     columns = zip(*(vars(event).values() for event in events), strict=True)
     found = TrackedStates(*(np.concatenate(column, axis=-1) for column in columns))
     # An equilibrium that ends with its densities intact has met its twin. One that starts at its
     # very end cannot show that, and there a fold is known by the even number that goes.
-    paired = (count[nodes[0]] - count[nodes[1]])[found.line] % 2 == 0
+    paired = lost[found.line] % 2 == 0
     travelled = ~np.isclose(found.place, ends[:, 0, found.line], rtol=1e-6, atol=0).all(axis=0)
     intact = (kind == EXISTENCE) & ~_is_fading(found, states, nodes)
     kind[intact & (paired | travelled)] = FOLD

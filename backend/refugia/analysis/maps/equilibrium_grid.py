@@ -6,9 +6,9 @@ last, and an equilibrium found at one node is offered to its neighbours until no
 
 import numpy as np
 
-from refugia.analysis.equilibria import find_positive_equilibria
-from refugia.analysis.equilibria.newton import distance, newton, take, track
+from refugia.analysis.equilibria.newton import distance, newton, residual, take, track
 from refugia.analysis.equilibria.search import genuine, spread_starts, starts_around
+from refugia.analysis.maps.axes import spread
 from refugia.analysis.maps.plane import Plane
 from refugia.schema import Array, Counts, Progress
 
@@ -43,8 +43,7 @@ class EquilibriumGrid:
         self.count = np.zeros(len(x) * len(y), dtype=np.intp)
 
     def parameters(self, nodes: Counts) -> list[float | Array]:
-        rows = nodes // len(self.x)
-        return self.plane.parameters(self.x[nodes - rows * len(self.x)], self.y[rows])
+        return self.plane.at_nodes(self.x, self.y, nodes)
 
     def reserve(self, slots: int) -> None:
         size, held, nodes = self.states.shape
@@ -83,8 +82,12 @@ class EquilibriumGrid:
         solver, gained = self.plane.solver, [nodes[:0]]
         for low in range(0, len(nodes), CHUNK):
             some = nodes[low : low + CHUNK]
-            values = self.parameters(some)
-            ends = newton(solver, starts[:, low : low + CHUNK], values, iterations)
+            values, first = self.parameters(some), starts[:, low : low + CHUNK]
+            if self.plane.model.signed:
+                # Where branches cross at zero, Newton's method has no step to take from the root.
+                exact = residual(solver, first, values) == 0
+                gained.append(self.add(some[exact], first[:, exact]))
+            ends = newton(solver, first, values, iterations)
             good = np.flatnonzero(ends.converged)
             good = good[genuine(solver, ends.states[:, good], take(values, good))]
             gained.append(self.add(some[good], ends.states[:, good]))
@@ -144,9 +147,9 @@ def _propagate(grid: EquilibriumGrid, nodes: Counts, everywhere: bool, tick: Pro
 def _seed(grid: EquilibriumGrid, tick: Progress) -> None:
     # The full solver finds states of any size, which the search alone might not.
     count, nodes, states, lines = len(grid.count), [], [], 0
-    for node in np.unique(np.linspace(0.13 * count, 0.87 * count, 4).astype(np.intp)):
-        values = np.hstack(grid.parameters(np.array([node])))
-        found = find_positive_equilibria(grid.plane.solver.model, values)
+    seeds = np.unique(np.linspace(0.13 * count, 0.87 * count, 4).astype(np.intp))
+    for node, vector in zip(seeds, grid.plane.vectors(grid.x, grid.y, seeds), strict=True):
+        found = grid.plane.solve(vector)
         nodes += [node] * len(found.states)
         states += found.states
         lines += not all(found.isolated)
@@ -154,7 +157,7 @@ def _seed(grid: EquilibriumGrid, tick: Progress) -> None:
     if lines > 1:
         raise NotIsolated
     if nodes:
-        grid.attempt(np.array(nodes), np.array(states).T, 3)
+        grid.attempt(np.array(nodes), grid.plane.stand_ins.of(np.array(states).T), 3)
     _search(grid)
     _search_around(grid, np.arange(count), thorough=True)
     _propagate(grid, np.flatnonzero(grid.count), True, tick)
@@ -162,9 +165,9 @@ def _seed(grid: EquilibriumGrid, tick: Progress) -> None:
     _propagate(grid, twinned, True, tick)
 
 
-def _brackets(coarse: Counts, count: int) -> tuple[Counts, Counts, Array]:
+def brackets(coarse: Counts, fine: Counts) -> tuple[Counts, Counts, Array]:
     """For each fine position, the coarse ones either side of it and the weight of the second."""
-    place = np.interp(np.arange(count), coarse, np.arange(len(coarse)))
+    place = np.interp(fine, coarse, np.arange(len(coarse)))
     low = np.minimum(place.astype(np.intp), max(len(coarse) - 2, 0))
     return low, np.minimum(low + 1, len(coarse) - 1), place - low
 
@@ -174,8 +177,8 @@ def _refine(
 ) -> Counts:
     """Fill a grid from a coarser one. Returns the nodes near which an equilibrium may end."""
     width, size = len(grid.x), len(grid.states)
-    left, right, across = _brackets(columns, width)
-    below, above, up = _brackets(rows, len(grid.y))
+    left, right, across = brackets(columns, np.arange(width))
+    below, above, up = brackets(rows, np.arange(len(grid.y)))
     counts = coarse.count.reshape(len(rows), -1)
     level = np.where(counts[:, left] == counts[:, right], counts[:, left], -1)
     expected = np.where(level[below] == level[above], level[below], -1).ravel()
@@ -213,8 +216,7 @@ def _refine(
 
 
 def _thinned(count: int) -> Counts:
-    kept = min(count, max(_COARSEST, count // _REFINEMENT))
-    return np.linspace(0, count - 1, kept).round().astype(np.intp)
+    return spread(count, max(_COARSEST, count // _REFINEMENT))
 
 
 def solve_grid(plane: Plane, x: Array, y: Array, progress: Progress) -> EquilibriumGrid:

@@ -1,83 +1,36 @@
-"""The two parameters of a map: their checked ranges, and the model over them."""
+"""A model over the two parameters of a map."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from refugia.analysis.kinetics import Kinetics, kinetics_of
+from refugia.analysis.equilibria import Equilibria, find_positive_equilibria
+from refugia.analysis.equilibria.conservation import FollowedTotals, follow_totals
+from refugia.analysis.kinetics import Kinetics, Values, kinetics_of
+from refugia.analysis.linear import Linearisation
+from refugia.analysis.maps.axes import axis_values, spread_nodes
 from refugia.analysis.maps.results import Axis
-from refugia.errors import InputError
+from refugia.analysis.maps.signs import StandIns, with_stand_ins
 from refugia.models.model import Model
-from refugia.schema import Array
-
-_LARGEST = 1e100
-_FINEST = 1e-12
-"""The smallest spacing of an axis, relative to its values."""
-
-
-def axis_values(axis: Axis) -> Array:
-    """The values along an axis whose ends are known."""
-    assert axis.min is not None and axis.max is not None
-    return (np.geomspace if axis.log else np.linspace)(axis.min, axis.max, axis.n)
-
-
-def _resolve_axis(model: Model, axis: Axis, given: Mapping[str, float], field: str) -> Axis:
-    parameter = model.parameters[model.parameter_index(axis.name, f"{field}.name")]
-    low, high = axis.min, axis.max
-    if low is None or high is None:
-        usual = parameter.usual_span(given.get(parameter.name, parameter.default))
-        if usual is None:
-            message = f"Give the range of {parameter.name} as 'min' and 'max'."
-            raise InputError(message, f"{field}.min")
-        high = usual[1] if high is None else high
-        if low is None:
-            low = high / 100 if axis.log and usual[0] <= 0 else usual[0]
-    if axis.log and low <= 0:
-        raise InputError(
-            f"A logarithmic axis cannot start at {low:g}. Give a value above 0.", f"{field}.min"
-        )
-    size = max(abs(low), abs(high))
-    if size > _LARGEST:
-        raise InputError(f"Keep the range within ±{_LARGEST:g}.", f"{field}.max")
-    if high - low <= _FINEST * size * axis.n:
-        raise InputError(
-            f"The range of {parameter.name} from {low:g} to {high:g} has no room for {axis.n} "
-            "values. Make 'max' larger than 'min'.",
-            f"{field}.max",
-        )
-    resolved = axis.model_copy(update={"name": parameter.name, "min": low, "max": high})
-    if not any(map(parameter.allows, axis_values(resolved).tolist())):
-        parameter.check(low, f"{field}.min")
-    return resolved
-
-
-def resolve_map(
-    model: Model, x: Axis, y: Axis, parameters: Mapping[str, float] | None
-) -> tuple[Axis, Axis, dict[str, float]]:
-    """Both axes with their ends written out, and every parameter's checked value."""
-    given = dict(parameters or {})
-    x, y = _resolve_axis(model, x, given, "x"), _resolve_axis(model, y, given, "y")
-    if x.name == y.name:
-        raise InputError(f"Both axes vary {x.name}. Choose two different parameters.", "y.name")
-    for axis in (x, y):
-        parameter = model.parameters[model.parameter_index(axis.name)]
-        if parameter.default is None:
-            # A parameter on an axis needs no value of its own.
-            given.setdefault(axis.name, next(filter(parameter.allows, axis_values(axis).tolist())))
-    return x, y, model.resolve_parameters(given)
+from refugia.schema import Array, Counts
 
 
 @dataclass(frozen=True)
 class Plane:
-    """A model with all but two of its parameters fixed."""
+    """A model with all but two of its parameters fixed.
+
+    The states of a map are the roots of `solver`, in which a conserved total replaces a rate and
+    a signed species has a stand-in.
+    """
 
     model: Model
     fixed: Array
+    """The model's parameters, and then those that the solver adds."""
     axes: tuple[int, int]
     """The positions of x and y among the parameters."""
+    totals: FollowedTotals | None
+    stand_ins: StandIns
     solver: Kinetics
-    """Its roots are the equilibria. It differs from `kinetics` where a total is conserved."""
 
     @property
     def kinetics(self) -> Kinetics:
@@ -89,7 +42,59 @@ class Plane:
         values[self.axes[0]], values[self.axes[1]] = x, y
         return values
 
+    def at_nodes(self, x: Array, y: Array, nodes: Counts) -> list[float | Array]:
+        """Every parameter at some nodes of a grid, which are numbered row by row."""
+        rows = nodes // len(x)
+        return self.parameters(x[nodes - rows * len(x)], y[rows])
+
+    def vectors(self, x: Array, y: Array, nodes: Counts) -> Array:
+        """`[node, parameter]`, with the model's own parameters only."""
+        own = self.at_nodes(x, y, nodes)[: len(self.model.parameters)]
+        return np.column_stack(np.broadcast_arrays(*own))
+
     def moves_equilibria(self, axis: int) -> bool:
         """Whether the kinetics depend on x (0) or y (1). A diffusion coefficient does not."""
         symbol = self.model.parameter_symbols[self.axes[axis]]
         return any(symbol in rate.free_symbols for rate in self.model.reactions)
+
+    def solve(self, vector: Array) -> Equilibria:
+        """The equilibria with every species present at one of `vectors`, with no stand-ins."""
+        if self.totals is None:
+            return find_positive_equilibria(self.model, vector)
+        return find_positive_equilibria(self.totals.model, np.array(self.totals.extend(vector)))
+
+    def linearise(self, states: Array, values: Values, *, clean: bool = True) -> Linearisation:
+        own = values[: len(self.model.parameters)]
+        weights = None if self.totals is None else self.totals.weights(own)
+        species = self.stand_ins.species(states)
+        return Linearisation.at(self.model, species, own, clean=clean, totals=weights)
+
+
+def _positions(model: Model, x: Axis, y: Axis) -> tuple[int, int]:
+    return model.parameter_index(x.name), model.parameter_index(y.name)
+
+
+def held_totals(
+    model: Model, x: Axis, y: Axis, fixed: Array, near: Array | None
+) -> FollowedTotals | None:
+    """What the kinetics conserve all over the map."""
+    spans = (axis_values(axis)[[0, -1]].tolist() for axis in (x, y))
+    return follow_totals(model, fixed, dict(zip(_positions(model, x, y), spans, strict=True)), near)
+
+
+def plane_of(model: Model, x: Axis, y: Axis, fixed: Array, near: Array | None) -> Plane:
+    totals = held_totals(model, x, y, fixed, near)
+    held = model if totals is None else totals.model
+    fixed = fixed if totals is None else np.array(totals.extend(fixed))
+    unscaled = StandIns.sized_by(model, [])
+    plane = Plane(model, fixed, _positions(model, x, y), totals, unscaled, kinetics_of(held))
+    if not model.signed:
+        return plane
+    samples = plane.vectors(axis_values(x), axis_values(y), spread_nodes(x.n, y.n, 3))
+    stand_ins = StandIns.sized_by(model, [it for p in samples for it in plane.solve(p).states])
+    return replace(
+        plane,
+        fixed=np.concatenate([fixed, stand_ins.scales]),
+        stand_ins=stand_ins,
+        solver=kinetics_of(with_stand_ins(held)),
+    )

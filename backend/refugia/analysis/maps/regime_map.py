@@ -6,33 +6,30 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from refugia.analysis.equilibria.conservation import hold_totals
-from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.equilibria.conservation import checked_near
 from refugia.analysis.maps import wording
-from refugia.analysis.maps.crossings import KINDS, find_crossings
+from refugia.analysis.maps.absences import notable_absences
+from refugia.analysis.maps.axes import axis_values, resolve_map
+from refugia.analysis.maps.crossings import EXISTENCE, KINDS, find_crossings
 from refugia.analysis.maps.curves import join_crossings
 from refugia.analysis.maps.equilibrium_grid import MOST_COEXISTING, NotIsolated, solve_grid
-from refugia.analysis.maps.layers import NONE, UNDEFINED, compute_layers
-from refugia.analysis.maps.plane import Plane, axis_values, resolve_map
-from refugia.analysis.maps.results import Axis, MapCurve, MapRegime, RegimeMap
+from refugia.analysis.maps.layers import (
+    NONE,
+    NOTABLE,
+    PATTERNED,
+    UNDEFINED,
+    Layers,
+    compute_layers,
+)
+from refugia.analysis.maps.left_out import negative_states_caution
+from refugia.analysis.maps.plane import Plane, plane_of
+from refugia.analysis.maps.results import Axis, MapCurve, MapRegime, OtherState, RegimeMap
 from refugia.analysis.maps.turing_hopf import turing_hopf_points
 from refugia.models.model import Model
 from refugia.schema import Array, Caution, Counts, Flags, Progress, no_progress
 from refugia.validation import validate
 
 MAP_REGIMES: tuple[MapRegime, ...] = get_args(MapRegime)
-
-
-def _plane(model: Model, x: Axis, y: Axis, fixed: Array) -> tuple[Plane, list[Caution]]:
-    axes = model.parameter_index(x.name), model.parameter_index(y.name)
-    # A total that is conserved at a generic point is conserved all over the map.
-    for index, axis, share in zip(axes, (x, y), (0.5772156649, 0.7071067812), strict=True):
-        fixed[index] = np.interp(share, (0, 1), axis_values(axis)[[0, -1]])
-    held = hold_totals(model, fixed, None)
-    if held is None:
-        return Plane(model, fixed, axes, kinetics_of(model)), []
-    plane = Plane(model, held.parameters, axes, kinetics_of(held.model))
-    return plane, [wording.caution("conserved-total", totals=held.description)]
 
 
 def _equilibria(plane: Plane, x: Array, y: Array, progress: Progress) -> tuple[Array, Counts]:
@@ -56,14 +53,35 @@ def _regions(plane: Plane, x: Array, y: Array) -> tuple[Counts, list[Caution]]:
         region = (3 * region + (divisor > 0)) % 2**40
     region[(divisors == 0).any(axis=0)] = -1
     if region.min() < max(region.max(), 0):
-        warnings.append(wording.caution("pole"))
+        warnings.append(wording.caution(plane.model, "pole"))
     for index, values, view in zip(plane.axes, (x, y), (region.T, region), strict=True):
         parameter = plane.model.parameters[index]
         invalid = np.array([not parameter.allows(value) for value in values.tolist()])
         if invalid.any():
             view[invalid] = -1
-            warnings.append(wording.caution("outside-valid-range", name=parameter.name))
+            warnings.append(
+                wording.caution(plane.model, "outside-valid-range", name=parameter.name)
+            )
     return region.ravel(), warnings
+
+
+def _other_states(
+    plane: Plane,
+    axes: tuple[Array, Array],
+    layers: Layers,
+    codes: Counts,
+    count: Counts,
+    tick: Progress,
+) -> list[OtherState]:
+    others = [
+        OtherState(absent=[], regime=regime, share=float(cells.mean()))
+        for regime, cells in zip(NOTABLE, layers.others, strict=True)
+        if cells.any()
+    ]
+    valid, coexisting = np.reshape([codes != UNDEFINED, count > 0], (2, -1, len(axes[0])))
+    # To say that no cell has a Turing instability takes a closer look.
+    thorough = not np.isin(MAP_REGIMES, PATTERNED)[codes].any()
+    return others + notable_absences(plane, axes, valid, coexisting, thorough=thorough, tick=tick)
 
 
 def _rows(values: Array, known: Flags, width: int) -> list[list[float | None]]:
@@ -81,23 +99,28 @@ def compute_map(
     y: Axis | Mapping[str, object],
     parameters: Mapping[str, float] | None = None,
     *,
+    near: Mapping[str, float] | None = None,
     progress: Progress = no_progress,
 ) -> RegimeMap:
     """The regime over two parameters, with the curves between the regimes.
 
     Each cell describes the positive equilibrium that `analyze` selects there by default.
+    Conserved totals are held at their values in the state `near`.
     """
     x, y, resolved = resolve_map(model, validate(Axis, x), validate(Axis, y), parameters)
     xs, ys = axis_values(x), axis_values(y)
-    plane, warnings = _plane(model, x, y, np.array(list(resolved.values())))
-    region, found = _regions(plane, xs, ys)
-    warnings += found
+    plane = plane_of(model, x, y, np.array(list(resolved.values())), checked_near(model, near))
+    totals = plane.totals.description if plane.totals else None
+    region, warnings = _regions(plane, xs, ys)
+    valid = region >= 0
+    if plane.totals and (plane.totals.near == 1).all():
+        warnings.insert(0, wording.caution(model, "conserved-total", totals=totals))
     try:
         states, count = _equilibria(plane, xs, ys, lambda done: progress(0.3 * done))
     except NotIsolated:
         states, count = np.ones((len(model.species), 1, len(region))), np.zeros_like(region)
         region[:] = -1
-        warnings.append(wording.caution("line-of-equilibria"))
+        warnings.append(wording.caution(model, "line-of-equilibria"))
     count = np.where(region < 0, 0, count)
     layers = compute_layers(plane, xs, ys, states, count, lambda done: progress(0.3 + 0.6 * done))
     crossings = find_crossings(
@@ -110,9 +133,13 @@ def compute_map(
     fractions = {MAP_REGIMES[code]: float(shares[code]) for code in np.flatnonzero(shares)}
     coexisting = float((count > 1).mean())
     undefined = float(((codes == UNDEFINED) & (region >= 0)).mean())
-    marginal = float(((codes == 0) & (layers.growth > -1e-14)).mean())
+    marginal = float(layers.marginal.mean())
+    ends = crossings.nodes[1, crossings.kinds == EXISTENCE]
+    if left_out := negative_states_caution(plane, (xs, ys), valid, ends):
+        warnings.append(left_out)
+    others = _other_states(plane, (xs, ys), layers, codes, count, lambda done: progress(0.95))
     for code, applies, share in (
-        ("marginal", marginal > 0.25 and plane.solver is plane.kinetics, marginal),
+        ("marginal", marginal > 0.25, marginal),
         ("no-positive-equilibrium", "none" in fractions and not count.any(), 0),
         ("coexisting-equilibria", coexisting > 0, coexisting),
         ("too-many-equilibria", count.max() >= MOST_COEXISTING, 0),
@@ -120,7 +147,7 @@ def compute_map(
     ):
         if applies:
             text = wording.percent(share)
-            warnings.append(wording.caution(code, share=text, most=MOST_COEXISTING))
+            warnings.append(wording.caution(model, code, share=text, most=MOST_COEXISTING))
 
     analysed = (codes < NONE) & np.isfinite(layers.growth)
     patterned = analysed & (codes > 0) & (layers.k > 0) & (layers.k < np.inf)
@@ -146,6 +173,8 @@ def compute_map(
         ],
         points=turing_hopf_points(plane, crossings, chains, xs, ys),
         fractions=fractions,
-        summary=wording.summary(fractions, coexisting),
+        other_states=others,
+        totals=totals,
+        summary=wording.summary(model, fractions, coexisting, others, totals, bool(left_out)),
         warnings=warnings,
     )

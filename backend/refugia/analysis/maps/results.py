@@ -9,7 +9,8 @@ from refugia.schema import Caution, Schema
 MapRegime = Literal[
     "stable", "turing", "wave", "hopf", "turing-hopf", "unstable", "none", "undefined"
 ]
-CurveKind = Literal["hopf", "turing", "wave", "fold", "existence"]
+NotableRegime = Literal["turing", "stable"]
+CurveKind = Literal["hopf", "turing", "wave", "crossover", "fold", "existence"]
 
 
 class Axis(Schema):
@@ -29,7 +30,10 @@ class MapCurve(Schema):
     """One unbroken stretch of a bifurcation curve."""
 
     kind: CurveKind
-    """At `existence`, a positive equilibrium ceases because a species reaches zero or infinity."""
+    """At `existence`, a positive equilibrium ceases because a species reaches zero or infinity.
+
+    At `crossover` no mode is neutral: the modes that already grow change their character.
+    """
     x: list[float]
     y: list[float]
 
@@ -45,6 +49,17 @@ class MapPoint(Schema):
     omega: float
 
 
+class OtherState(Schema):
+    """Equilibria that the layers do not show, and that a population may end at or leave."""
+
+    absent: list[str]
+    """The species that are absent. With none, it is a second state of coexistence."""
+    regime: NotableRegime
+    """`turing` takes in `wave` and `turing-hopf`. `stable` counts only beside coexistence."""
+    share: float
+    """Of the cells."""
+
+
 class RegimeMap(Schema):
     """Linear analysis over two parameters. Layers are indexed `[y][x]`."""
 
@@ -55,7 +70,10 @@ class RegimeMap(Schema):
     x: list[float]
     y: list[float]
     regimes: list[list[MapRegime]]
-    """`none` has no positive equilibrium. `undefined` is an invalid value, a pole or ill-posed."""
+    """`none` has no positive equilibrium. `undefined` is an invalid value, a pole or ill-posed.
+
+    A signed species may have any value in a positive equilibrium.
+    """
     growth: list[list[float | None]]
     """The largest growth rate over all wavenumbers."""
     wavelength: list[list[float | None]]
@@ -66,5 +84,8 @@ class RegimeMap(Schema):
     points: list[MapPoint]
     fractions: dict[MapRegime, float]
     """The share of the cells in each regime that occurs."""
+    other_states: list[OtherState] = Field(default_factory=list)
+    totals: str | None = None
+    """The conserved totals that were held, such as "u + v = 2"."""
     summary: str
     warnings: list[Caution]

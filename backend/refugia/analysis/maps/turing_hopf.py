@@ -20,7 +20,7 @@ def _linearised(plane: Plane, state: Array, places: Array) -> tuple[Array, Linea
     starts = np.repeat(state[:, None], places.shape[1], axis=1)
     states, alive = track(plane.solver, starts, values, 12)
     states[:, ~alive] = np.nan
-    return states, Linearisation.at(plane.model, states, values, clean=False)
+    return states, plane.linearise(states, values, clean=False)
 
 
 def _solve(plane: Plane, state: Array, place: Array, cell: Array) -> MapPoint | None:
@@ -50,7 +50,7 @@ def _solve(plane: Plane, state: Array, place: Array, cell: Array) -> MapPoint | 
     return MapPoint(
         x=places[0, 0],
         y=places[1, 0],
-        state=plane.model.by_species(state),
+        state=plane.model.by_species(plane.stand_ins.species(state)),
         k=np.exp(unknowns[2] / 2),
         omega=omega,
     )

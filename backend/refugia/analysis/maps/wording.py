@@ -1,8 +1,10 @@
 """Puts a map into plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from refugia.analysis.maps.results import MapRegime
+from refugia.analysis.maps.layers import PATTERNED
+from refugia.analysis.maps.results import MapRegime, OtherState
+from refugia.models.model import Model
 from refugia.schema import Caution
 
 _SHARES: dict[MapRegime, str] = {
@@ -31,7 +33,8 @@ _CAUTIONS = {
     "marginal": "In {share} of the map no mode grows, but one does not decay either. Those cells "
     "are marked stable, though linear analysis cannot decide. Follow trajectories there.",
     "conserved-total": "The kinetics conserve a total, so the equilibria form a line or surface. "
-    "The map holds {totals}, and the regime may differ at other totals.",
+    "The map holds {totals}, as with every species at 1, and the regime may differ at other "
+    "totals. Set near to a state that has yours.",
     "line-of-equilibria": "The positive equilibria form a line or surface, and the map has no "
     "single one to follow. Those cells are marked undefined. Analyse single points instead.",
 }
@@ -44,18 +47,59 @@ def percent(share: float) -> str:
     return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def caution(code: str, **details: object) -> Caution:
+def caution(model: Model, code: str, **details: object) -> Caution:
     """The warning with this code."""
-    return Caution(code=code, message=_CAUTIONS[code].format(**details))
+    return Caution(code=code, message=_signed_words(model, _CAUTIONS[code].format(**details)))
 
 
-def summary(fractions: Mapping[MapRegime, float], coexisting: float) -> str:
-    """The share of each regime, patterns first."""
+def _subject(model: Model, absent: Sequence[str]) -> str:
+    if not absent:
+        return "Another positive equilibrium"
+    if len(absent) == len(model.species):
+        return f"The state with {' = '.join(absent)} = 0"
+    return f"An equilibrium without {' and '.join(absent)}"
+
+
+def _other(model: Model, other: OtherState) -> str:
+    share = percent(other.share)
+    if other.regime == "turing":
+        return f"{_subject(model, other.absent)} has a Turing or wave instability in {share}."
+    if not other.absent:
+        return f"Another positive equilibrium is stable in {share}, so the start matters there."
+    who = "every species" if 1 < len(other.absent) == len(model.species) else None
+    return (
+        f"Extinction of {who or ' and '.join(other.absent)} is stable beside coexistence in "
+        f"{share}, so the start matters there."
+    )
+
+
+def summary(
+    model: Model,
+    fractions: Mapping[MapRegime, float],
+    coexisting: float,
+    others: Sequence[OtherState],
+    totals: str | None,
+    left_out: bool,
+) -> str:
+    """The share of each regime, patterns first, and then what the layers do not show."""
     parts = [f"{text} in {percent(fractions[r])}" for r, text in _SHARES.items() if r in fractions]
     parts[0] = f"{parts[0][0].upper()}{parts[0][1:]} of the map"
-    text = "; ".join(parts) + "."
-    if not {"turing", "wave", "turing-hopf"} & set(fractions):
-        text = f"No cell has a Turing or wave instability. {text}"
+    sentences = ["; ".join(parts) + "."]
+    patterned = not fractions.keys().isdisjoint(PATTERNED) or any(
+        other.regime == "turing" for other in others
+    )
+    if not (patterned or left_out or "undefined" in fractions):
+        sentences.insert(0, "No cell has a Turing or wave instability.")
     if coexisting:
-        text += f" Several positive equilibria coexist in {percent(coexisting)}."
-    return text
+        sentences.append(f"Several positive equilibria coexist in {percent(coexisting)}.")
+    sentences += [_other(model, other) for other in others]
+    if totals:
+        sentences.append(f"The map holds {totals}.")
+    if left_out:
+        sentences.append("Negative states were left out.")
+    return _signed_words(model, " ".join(sentences))
+
+
+def _signed_words(model: Model, text: str) -> str:
+    """With no density among its species, an equilibrium is not called positive."""
+    return text.replace("positive equilibri", "equilibri") if model.is_signed.all() else text

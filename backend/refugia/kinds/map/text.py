@@ -12,9 +12,14 @@ from refugia.kinds.wording import (
 
 def methods(job: FinishedJob) -> Iterator[str]:
     x, y = (axis_words(job.request[name]) for name in "xy")
+    which = (
+        "equilibria with no density at zero" if job.request.get("signed") else "positive equilibria"
+    )
     yield (
-        f"On a grid of {x} and {y}, we located the positive equilibria and determined their "
+        f"On a grid of {x} and {y}, we located the {which} and determined their "
         f"linear stability {STABILITY}."
     )
+    if totals := result_of(job).get("totals"):
+        yield f"The kinetics conserve mass, so we held {totals} and judged stability at that total."
     if any(max(row) > 1 for row in result_of(job)["equilibrium_count"]):
         yield PREFERRED

@@ -33,6 +33,8 @@ class _AboutModel(Schema):
     """Values in place of the model's defaults."""
     signed: Signed | None = None
     """`true`, or a list of species: these may be negative. By default, as the model's file says."""
+    near: dict[str, float] | None = None
+    """Where equilibria form a line, the point of it to analyse."""
 
     def checked_model(self, sources: Sources) -> Model:
         return model_of(self.model, sources).with_signed(self.signed)
@@ -47,8 +49,6 @@ class AnalysisRequest(_AboutModel):
     """Which of `equilibria` to select, counting from 0."""
     domain: Domain | None = None
     """Adds the modes that fit this domain."""
-    near: dict[str, float] | None = None
-    """Where equilibria form a line, the point of it to analyse."""
 
 
 class DispersionsRequest(_AboutModel):
@@ -92,7 +92,9 @@ def _point(request: AnalysisRequest, sources: CallerSources) -> PointAnalysis:
 
 def _family(request: DispersionsRequest, sources: CallerSources) -> DispersionFamily:
     model = request.checked_model(sources)
-    return compare_dispersions(model, request.parameters, vary=request.vary, values=request.values)
+    return compare_dispersions(
+        model, request.parameters, vary=request.vary, values=request.values, near=request.near
+    )
 
 
 _Point = Annotated[PointAnalysis, Depends(_point)]
