@@ -160,9 +160,10 @@ class Model:
     def _no_value(self, name: str) -> InputError:
         use = self.missing.get(name)
         where = f" (line {use.place.line}, column {use.place.column})" if use else ""
+        hint = f" {use.hint}" if use and use.hint else ""
         return InputError(
             f"The parameter {name}{where} has no value. Give it under 'parameters', or add a line "
-            f"such as '{name} = 1' to the equations. {use.hint if use else ''}".rstrip(),
+            f"such as '{name} = 1' to the equations.{hint}",
             f"parameters.{name}",
             use.place if use else None,
         )
