@@ -61,7 +61,7 @@ def test_a_greek_code_page_is_not_guessed():
         (b"m (%),d2\n20,40", "percent"),
         (b"m,d2 (x10^-3)\n0.2,40", "multiples"),
         (b"m,d2\n[-],[1e-3 m2/s]\n0.2,40", "Row 2"),
-        (b"m;d2\n0,2;1.500", "1.5 or 1500"),
+        (b"m;d2\n0,2;1.500", "1,5 or 1500"),
     ],
 )
 def test_refusals(data, cause):

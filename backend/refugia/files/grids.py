@@ -72,8 +72,7 @@ def _points(
             )
     if not names:
         raise sheet.fault(header, None, "has x and y, and no column of values. Add one.")
-    if _check_widths(sheet, rows) != len(titles):
-        raise sheet.fault(header, None, "does not have one name for each column. Correct it.")
+    _check_widths(sheet, rows)
     table = sheet.numbers(rows, [*axes, *map(titles.index, names)])
     (xs, columns), (ys, lines) = (np.unique(table[:, i], return_inverse=True) for i in (0, 1))
     _, first = np.unique(lines * len(xs) + columns, return_index=True)

@@ -40,7 +40,7 @@ _COMPLEX_FLAG = 0x800
 
 _TOO_MANY = f"The file has {_MOST_VARIABLES} variables or more. Save only those needed."
 _IS_SPARSE = "is sparse. Save full(...) of it"
-_IS_COMPLEX = "holds complex numbers. Save real(...) of it"
+_IS_COMPLEX = "holds complex numbers. If only rounding made them so, save real(...) of it"
 _IS_OTHER = "is not an array of numbers. Save the array as a variable of its own"
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from refugia.errors import InputError, Place
 from refugia.files.numbers import DecimalSign, TwoReadings, number_of, readings, tidy
+from refugia.models.syntax.faults import two_readings
 from refugia.schema import Array
 
 Cell = str | float
@@ -121,10 +122,21 @@ class Sheet:
         try:
             return number_of(text, decimal)
         except TwoReadings as error:
-            message = f"{error} Or choose the decimal sign."
+            message, values = str(error), sorted(set(readings(tidy(text)).values()))
+            if len(values) > 1:
+                message = two_readings(text, *(_unmistakable(it, proven) for it in values))
+            # No choice of sign reads a file that has both.
+            if len(values) > 1 or self.decimal:
+                message = f"{message} Or choose the decimal sign."
             raise self.fault(row, column, message, "decimal") from None
         except ValueError as error:
             raise self.fault(row, column, str(error)) from None
+
+
+def _unmistakable(value: float, decimal: DecimalSign | None) -> str:
+    """A number with the file's decimal sign, which cannot pass for one that parts thousands."""
+    text = re.sub(r"\.[0-9]{3}(?![0-9])", r"\g<0>0", f"{value:.15g}")
+    return text.replace(".", ",") if decimal == "comma" else text
 
 
 def _plain(cells: Sequence[Cell]) -> list[float] | None:

@@ -46,7 +46,8 @@ def _decode(upload: Upload) -> str:
     except UnicodeError:
         if chosen or encoding != "utf-8":
             raise refusal(
-                f"The file is not valid {encoding}. Save it as UTF-8.", "encoding"
+                f"The file is not valid {encoding}. Save it as UTF-8, and name no encoding.",
+                "encoding",
             ) from None
     except (LookupError, ValueError):
         message = f"Unknown encoding {encoding!r}. Give one such as utf-8 or cp1252."
