@@ -15,14 +15,7 @@ from functools import wraps
 import pytest
 
 from refugia.errors import RefugiaError
-from tests.remedies.census import HOLE, quoted_by
-
-
-def _pattern(text):
-    """Matches the text with anything in its holes. A decimal point is not a full stop."""
-    pieces = [re.escape(piece) for piece in text.split(HOLE)]
-    ending = r"(?!\S)" if text.endswith(".") else "$" if text.endswith(HOLE) else ""
-    return re.compile("(.*?)".join(pieces) + ending, re.DOTALL)
+from tests.remedies.census import pattern_of, quoted_by
 
 
 class Advice:
@@ -40,12 +33,12 @@ class Advice:
             words: match
             for words in self.claims
             for text in messages
-            if (match := _pattern(words).search(text))
+            if (match := pattern_of(words).search(text))
         }
         assert found, f"{self.claims} is not in {messages}"
         for words, match in found.items():
             self.message = match.string
-            others = [it for it in quoted_by(words) if not _pattern(it.text).search(self.message)]
+            others = [it for it in quoted_by(words) if not pattern_of(it.text).search(self.message)]
             assert not others, f"Quote more: '{words}' also claims {others[0]}"
         self.unmet -= set(found)
         return tuple(value for match in found.values() for value in match.groups())

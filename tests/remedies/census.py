@@ -71,10 +71,19 @@ def all_advice():
     return [message for path in paths for message in advice_in(path)]
 
 
+def pattern_of(text):
+    """Matches the text with anything in its holes. A decimal point is not a full stop."""
+    pieces = [re.escape(piece) for piece in text.split(HOLE)]
+    ending = r"(?!\S)" if text.endswith(".") else "$" if text.endswith(HOLE) else ""
+    return re.compile("(.*?)".join(pieces) + ending, re.DOTALL)
+
+
 def quoted_by(words):
     """The messages that a claim's words are taken from. A whole message stands for itself alone."""
     holding = [message for message in all_advice() if words in message.text]
-    return [message for message in holding if message.text == words] or holding
+    whole = [message for message in holding if message.text == words]
+    # A hole may also pick an example out of a message's fixed words.
+    return whole or holding or [it for it in all_advice() if pattern_of(words).search(it.text)]
 
 
 @cache

@@ -73,7 +73,8 @@ def bounded(value: sympy.Expr, node: Node) -> sympy.Expr:
 
 def _check_exponent(exponent: sympy.Expr, node: Node) -> None:
     if abs(exponent) > MAX_EXPONENT:
-        raise Excess(f"An exponent may be at most {MAX_EXPONENT} in size. Lower it.", node)
+        message = f"A number as an exponent may be at most {MAX_EXPONENT} in size."
+        raise Excess(f"{message} Make it a parameter.", node)
 
 
 def _nesting(value: sympy.Expr) -> int:

@@ -13,7 +13,7 @@ from refugia.models.functions import FUNCTIONS, OPERATORS
 from refugia.models.model import parameter_symbol, state_symbol
 from refugia.models.syntax.derivatives import TIMES, parts
 from refugia.models.syntax.document import Definition, Document, Equation
-from refugia.models.syntax.faults import ADVECTION, Excess, Fault, quote, two_readings
+from refugia.models.syntax.faults import ADVECTION, OTHER_RATE, Excess, Fault, quote, two_readings
 from refugia.models.syntax.grammar import Node
 from refugia.models.terms import Terms
 from refugia.models.to_sympy import Arithmetic, require_finite
@@ -58,7 +58,9 @@ class Reduction(Arithmetic):
 
     def _add_parameter(self, name: str, default: float | None, node: Node) -> None:
         if len(self.defaults) == MAX_PARAMETERS:
-            raise Excess(f"A model may have {MAX_PARAMETERS} parameters. Remove some.", node)
+            raise Excess(
+                f"A model may have {MAX_PARAMETERS} parameters. Write fixed ones as numbers.", node
+            )
         self.defaults[name] = default
 
     def note(self, message: str) -> None:
@@ -185,7 +187,7 @@ class Reduction(Arithmetic):
         if axes not in ("xx", "yy", *TIMES):
             raise Fault(
                 "Refugia solves diffusion in a plane, and no other derivative. "
-                f"Write lap({name}) or {name}_xx + {name}_yy.",
+                f"If that is meant, write lap({name}) or {name}_xx + {name}_yy.",
                 node,
             )
         return Terms({("t" if axes in TIMES else axes, self.species.index(name)): sympy.S.One})
@@ -197,11 +199,11 @@ class Reduction(Arithmetic):
     def _reduce(self, equation: Equation) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         left, right = self.value(equation.left), self.value(equation.right)
         if "t" in right.operators:
-            message = "A time derivative belongs on the left side. Put its equation in its place."
-            raise Fault(message, self._find(equation, "derivative", *TIMES))
+            raise Fault(OTHER_RATE, self._find(equation, "derivative", *TIMES))
         pace = left.coefficient("t", self.species.index(equation.species))
         if pace.is_Number and pace <= 0:
-            raise Fault("Write the time derivative with a positive sign.", equation.left)
+            message = "The time derivative needs a positive sign. Change the sign of both sides."
+            raise Fault(message, equation.left)
         moved = left.scaled(sympy.S.NegativeOne, (), equation.left)
         terms = Terms.total([right, moved], equation.right)
         if "grad" in terms.operators:

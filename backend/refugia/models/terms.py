@@ -44,8 +44,8 @@ class Terms:
         if self.operators != {""}:
             raise Fault(
                 "Refugia solves terms that are linear in one derivative, with no derivative "
-                "inside a function, a power, a divisor or another derivative. Write movement as "
-                "lap(...) or div(... * grad(...)).",
+                "inside a function, a power, a divisor or another derivative. If the movement "
+                "can be put as lap(...) or div(... * grad(...)), write it so.",
                 node,
             )
         return self.parts[REACTION]
@@ -71,8 +71,8 @@ class Terms:
         slopes = {("grad", i): value.diff(s) for i, s in enumerate(states) if value.has(s)}
         if any(slope.has(sympy.DiracDelta) for slope in slopes.values()):
             raise Fault(
-                "A jump has no derivative. Put step or sign outside the gradient, as in "
-                "div(step(u - a)*grad(u)), or smooth it with tanh.",
+                "A jump has no derivative. Write a kink with max, as in lap(max(u - a, 0)), and "
+                "smooth a true jump, as in (1 + tanh(100*(u - a)))/2 for step(u - a).",
                 node,
             )
         if any(not power.exp.is_Number for power in value.atoms(sympy.Pow)):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 
+from refugia.models.functions import ALIASES, OPERATORS
 from refugia.models.names import canonical_name
 from refugia.models.syntax.statements import LAPLACIAN, SQUARED, spelling
 from refugia.models.syntax.tokens import Token
@@ -78,6 +79,17 @@ def subscript_derivative(token: Token, species: Collection[str] | None = None) -
     if species is not None and name not in species:
         return None
     return Token("DERIVATIVE", f"{name}:{match['axis']}", token.start, token.end)
+
+
+def has_movement(tokens: Sequence[Token]) -> bool:
+    """Whether a derivative in space stands among the tokens, in any spelling."""
+    for token in join_derivatives(tokens, lambda name, typed: True):
+        derivative = subscript_derivative(token) or token
+        if derivative.kind == "DERIVATIVE" and parts(derivative.text)[1] in ("xx", "yy"):
+            return True
+        if ALIASES.get(token.text, token.text) in OPERATORS:
+            return True
+    return False
 
 
 def identifier_derivative(token: Token) -> Token | None:

@@ -10,12 +10,13 @@ from refugia.models.names import canonical_name
 from refugia.models.syntax.copying import check_equation, check_value
 from refugia.models.syntax.derivatives import (
     TIMES,
+    has_movement,
     identifier_derivative,
     join_derivatives,
     parts,
     subscript_derivative,
 )
-from refugia.models.syntax.faults import Excess, Fault, place_of, quote
+from refugia.models.syntax.faults import OTHER_RATE, Excess, Fault, place_of, quote
 from refugia.models.syntax.grammar import Node, parse_expression
 from refugia.models.syntax.statements import spelling, split_statements
 from refugia.models.syntax.tokens import Token, tokenize
@@ -23,6 +24,11 @@ from refugia.models.syntax.words import Vocabulary, classify_words
 
 _ARGUMENTS = r"\( ([A-Za-z]\w*(?: , [A-Za-z]\w*)*) \)"
 _NO_CONDITIONS = "Initial and boundary conditions are options of a simulation. Remove this line."
+_SETTLED = (
+    "Refugia needs a time derivative in each equation. For a species v that settles at once, "
+    "write 0.001*dv/dt = ..., with all terms on the right and signed so that v diffuses or decays, "
+    "as in lap(v) - v + u. Check that a smaller factor agrees."
+)
 
 
 @dataclass(frozen=True)
@@ -58,14 +64,26 @@ def _no_left_side(text: str, left: Sequence[Token]) -> str:
     words = spelling(left)
     if re.match(r"\w+ \( .*\b0\b|(?:\\frac \{ )?∂.*∂ n", words):
         return _NO_CONDITIONS
-    if words == "0":
-        return (
-            "Refugia needs a time derivative in each equation. For a species that settles at "
-            "once, write 0.001*dv/dt in place of 0, and check that a smaller factor agrees."
-        )
+    if words == "0" or has_movement(left):
+        return _SETTLED
     return (
         f"'{quote(text, left[0], left[-1])}' cannot be a left side. Write a time derivative such "
         "as du/dt, or one name to give it a value."
+    )
+
+
+def _not_first_order(rates: Sequence[Token], equation: Sequence[Token]) -> str:
+    if len({parts(rate.text)[0] for rate in rates}) > 1:
+        return OTHER_RATE
+    if has_movement(equation):
+        # Two equations of first order would have no diffusion to damp short waves.
+        return (
+            "An equation has one first derivative in time. With a second one and movement it is a "
+            "wave equation, which Refugia does not solve."
+        )
+    return (
+        "An equation has one first derivative in time. For a second derivative without movement, "
+        "add a species: du/dt = w and dw/dt = ... Set 'signed' for w, since it may be negative."
     )
 
 
@@ -130,11 +148,7 @@ class _Outline:
                 left[-1],
             )
         if len(rates) > 1 or axis not in TIMES or any(token.kind == "PRIME" for token in left):
-            raise Fault(
-                "An equation has one first derivative in time. For a second derivative, add a "
-                "species: du/dt = w and dw/dt = ...",
-                rates[-1],
-            )
+            raise Fault(_not_first_order(rates, [*left, *right]), rates[-1])
         if species in self.equations:
             line = place_of(self.text, self.equations[species][0][0]).line
             raise Fault(
@@ -151,6 +165,8 @@ class _Outline:
         head = re.fullmatch(rf"([A-Za-z]\w*)(?: {_ARGUMENTS})?", spelling(left))
         if not head or left[0].kind != "WORD":
             raise Fault(_no_left_side(self.text, left), left[0], left[-1])
+        if head[1] == "lap" and head[2] and not has_movement(right):
+            raise Fault(_SETTLED, left[0], left[-1])
         check_value(self.text, right)
         name, listed = canonical_name(head[1]), head[2]
         if not listed and (handle := re.match(rf"@ {_ARGUMENTS}(?= )", spelling(right))):

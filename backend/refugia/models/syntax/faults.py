@@ -7,17 +7,19 @@ from typing import Protocol
 
 from refugia.errors import InputError, LimitError, Place
 
+# These offer no way round, since a model without the term, or with a stand-in, is another model.
 DELAY = (
-    "This reads as a delay or a shift in space, which Refugia does not solve. Remove it, or "
-    "stand in for a delay with one more species that lags behind."
+    "This reads as a delay or a shift in space, which Refugia does not solve. If it is a product, "
+    "write * before the bracket."
 )
-INTEGRAL = (
-    "Refugia does not solve integrals, sums over space or other non-local terms. "
-    "Write the term with local densities only."
-)
+INTEGRAL = "Refugia does not solve integrals, sums over space or other non-local terms."
 ADVECTION = (
-    "A first derivative in space is advection, which Refugia does not solve. Remove it. "
-    "Movement up or down a gradient is written div(c*u*grad(v))."
+    "A first derivative in space is advection, which Refugia does not solve. If it stands for "
+    "movement up or down the gradient of a species, write it like div(c*u*grad(v))."
+)
+OTHER_RATE = (
+    "An equation has one time derivative, on its left side. Put the right side of the other "
+    "species' equation, in brackets, in place of its derivative."
 )
 
 

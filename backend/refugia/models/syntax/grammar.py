@@ -33,7 +33,10 @@ group: OPEN either CLOSE
 _UNIT_POWERS = ("1", "-1", "−1")
 _UNEXPECTED = {
     "COMMA": "A comma cannot stand here. Write decimals with a point, as in 0.25.",
-    "PRIME": "A prime marks a time derivative on the left side only. Rename this symbol.",
+    "PRIME": (
+        "A prime marks a time derivative on the left side only. Rename this symbol, or write "
+        "lap(u) for a second derivative in space."
+    ),
     "PARTIAL": "Refugia cannot read this derivative. Write du/dt, lap(u) or div(D*grad(u)).",
     "CLOSE": "Something is missing before this bracket. Add a name or a number.",
 }

@@ -73,12 +73,12 @@ def _letters(token: Token, vocabulary: Vocabulary) -> Iterator[Token]:
 
 
 def _closing(tokens: Sequence[Token], opening: int) -> int:
-    depth = 0
-    for index in range(opening, len(tokens)):
+    """The position of a bracket's partner. The brackets have been checked, so it has one."""
+    index, depth = opening, 1
+    while depth:
+        index += 1
         depth += (tokens[index].kind == "OPEN") - (tokens[index].kind == "CLOSE")
-        if not depth:
-            return index
-    raise Fault("This bracket is never closed. Close it.", tokens[opening])
+    return index
 
 
 def _without_nablas_and_bars(tokens: Sequence[Token]) -> list[Token]:
@@ -97,7 +97,11 @@ def _without_nablas_and_bars(tokens: Sequence[Token]) -> list[Token]:
                 name = "div" if match[0] == "*" else "lap"
                 token = replace(token, text=name, end=tokens[index + taken - 1].end)
             elif rest.startswith("^"):
-                raise Fault("Refugia solves second derivatives only. Write ∇²u or Δu.", token)
+                raise Fault(
+                    "Refugia solves second derivatives only, and none of higher or "
+                    "fractional order. If the Laplacian is meant, write ∇²u or Δu.",
+                    token,
+                )
         if token.kind != "BAR":
             plain.append(token)
         elif bars and plain[-1].kind in OPERAND_ENDS:

@@ -70,8 +70,8 @@ class Landscape:
             if name in model.differentiated and template.has(*landscape.maps):
                 raise InputError(
                     f"{name} stands inside grad(...) or lap(...), where a parameter cannot vary in "
-                    f"space. Write it outside, as in div({name}*grad(u)). If its gradient should "
-                    f"drive movement, make it a species with d{name}/dt = 0.",
+                    f"space. Make it a species: put the line d{name}/dt = 0 in place of its value, "
+                    "and give its map in the initial state.",
                     path,
                 )
             landscape.templates.append(template)
