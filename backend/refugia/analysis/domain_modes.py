@@ -44,7 +44,9 @@ class _WaveVectors:
         return np.column_stack(pair)[chosen], numbers[chosen]
 
 
-def _message(growing: int | None, fastest: Mode | None, found: Dispersion, first: float) -> str:
+def _message(
+    growing: int | None, fastest: Mode | None, found: Dispersion, first: float, side: float
+) -> str:
     if fastest is not None:
         count = "Very many" if growing is None else f"{growing:,}"
         grow = "mode grows" if growing == 1 else "modes grow"
@@ -54,12 +56,17 @@ def _message(growing: int | None, fastest: Mode | None, found: Dispersion, first
         )
     if not found.bands:
         return "No mode grows, on this domain or on any other."
-    if first >= found.bands[-1][1]:
-        return (
-            "The domain is too small for any growing wave. Make its longer side more than "
-            f"{first / found.bands[-1][1]:.4g} times as long."
+    low, high = found.bands[-1]
+    wanted = found.k_max if 0 < found.k_max < math.inf else min((low + high) / 2, 2 * low or high)
+    # The next length that holds a whole number of that wave. Just any larger one may miss the band.
+    length = side * first / wanted * math.ceil(wanted / first)
+    cause = "No wave that fits this domain lies in an unstable band."
+    if first >= high:
+        cause = (
+            "The domain is too small for any growing wave: its longer side would have to be "
+            f"{first / high:.4g} times as long."
         )
-    return "No wave that fits this domain lies in an unstable band. Make the domain larger."
+    return f"{cause} Give the longer side a length of {length:.8g}, which a growing wave fits."
 
 
 def domain_modes(
@@ -98,5 +105,5 @@ def domain_modes(
         truncated=not waves.countable or bool(waves.below(reach).sum() > len(modes)),
         growing=growing,
         fastest=fastest,
-        message=_message(growing, fastest, found, first),
+        message=_message(growing, fastest, found, first, max(domain.width, domain.height or 0)),
     )

@@ -9,6 +9,11 @@ from refugia.schema import Caution, Schema
 
 Matrix = list[list[float]]
 Band = tuple[float, float | None]
+Expected = Literal["pattern", "waves", "oscillations"]
+DepartureFate = Literal["equilibrium", "cycle", "negative", "blow-up", "unsettled"]
+
+SCARCE = 1e-12
+"""A species this far below its equilibrium would be lost from any real population."""
 
 
 class Equilibrium(Schema):
@@ -16,7 +21,9 @@ class Equilibrium(Schema):
 
     state: dict[str, float]
     positive: bool
-    """Whether every species is present."""
+    """Whether every species is present. A signed one always is."""
+    absent: list[str] = Field(default_factory=list)
+    """The species that are not."""
     isolated: bool = True
     """False when this state stands for a whole line or surface of equilibria."""
     jacobian: Matrix | None = None
@@ -29,7 +36,11 @@ class Equilibrium(Schema):
     stability: str = "singular"
     """Its type without diffusion, such as "stable focus", "saddle" or "centre"."""
     marginal: bool = False
-    """Whether an eigenvalue neither grows nor decays. The regime counts it as not growing."""
+    """Whether an eigenvalue neither grows nor decays. The regime counts it as not growing. The
+    zero eigenvalue of a conserved total does not count."""
+    attracts: bool | None = None
+    """Whether uniform populations can end here: it is stable without diffusion, or it is singular
+    or marginal and the species that it lacks die out once they are scarce."""
     regime: Regime | None = None
     """None at a singular point, and where the diffusion matrix is ill-posed."""
     k_max: float | None = None
@@ -106,13 +117,26 @@ class DomainModes(Schema):
     message: str
 
 
+class Departure(Schema):
+    """Where the kinetics lead, without diffusion, from a start beside an unstable equilibrium."""
+
+    fate: DepartureFate
+    """`negative` if a density passes zero, and `unsettled` if a short run does not tell."""
+    equilibrium: int | None = None
+    """The one that is reached, as a position in the list."""
+    lost: list[str] = Field(default_factory=list)
+    """The species that die out or turn negative."""
+    scarce: list[str] = Field(default_factory=list)
+    """The others that fall below 1e-12 of their equilibrium."""
+
+
 class PointAnalysis(Schema):
     """The linear analysis of a model at one set of parameters."""
 
     species: list[str]
     parameters: dict[str, float]
     equilibria: list[Equilibrium]
-    """Every non-negative equilibrium: fewest species present first, then by size."""
+    """Every equilibrium with no negative density: fewest species present first, then by size."""
     selected: int | None
     """The one that the rest describes. None if there is no equilibrium."""
     completeness: Completeness
@@ -120,10 +144,20 @@ class PointAnalysis(Schema):
     """The outcome in plain words."""
     dispersion: DispersionCurve
     conditions: list[Condition]
-    """For two species. All four hold when the regime is `turing`, unless it is marginal."""
+    """For two species. All four hold when the regime is `turing`, unless a root is zero."""
     modes: DomainModes | None
     """Present when a domain was given."""
     warnings: list[Caution]
+    expect: Expected | None = None
+    """What the instability should lead to. None unless the populations have nowhere else to end."""
+    other_stable: list[int] = Field(default_factory=list)
+    """The other equilibria that attract, as positions in the list."""
+    other_turing: list[int] = Field(default_factory=list)
+    """The other equilibria whose regime is `turing`, `wave` or `turing-hopf`."""
+    may_die_out: list[str] = Field(default_factory=list)
+    """The species of the selected equilibrium that other starts, or its instability, can lose."""
+    departure: Departure | None = None
+    """In the regime `hopf`, where a cycle is not the only possible end."""
 
 
 class FamilyCurve(Schema):

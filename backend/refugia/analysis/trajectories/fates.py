@@ -45,7 +45,7 @@ def approached_rest(orbit: Orbit, equilibria: Sequence[Array]) -> Rest | None:
     recovering = len(flow.moving) and (positions[-1] - positions.min(axis=0)).max() > 1e-5
     still = not recovering and (np.ptp(states, axis=0) < _STILL * flow.scales).all()
     for index, state in enumerate(equilibria):
-        distances = (abs(states - state) / np.where(state > 0, state, flow.scales)).max(axis=1)
+        distances = flow.distances(states, state)
         nearest = distances[~early].max()
         closing = nearest < _CAPTURED and nearest < 0.7 * distances[early].max()
         if (still and nearest < 1e-5) or (closing and _attracts(orbit, state)):

@@ -5,6 +5,7 @@ and recover at the right time, where a solver in plain densities would round it 
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import null_space
@@ -17,6 +18,8 @@ from refugia.schema import Array, Flags
 _LARGEST_LOGARITHM = 140.0
 _RARE = 1e-6
 _REPELLING_RATE = 1e100
+_STRAIGHT = 1e-10
+"""Below this share of its scale, the root of a species that has an inflow is a straight line."""
 
 
 class Flow:
@@ -29,12 +32,14 @@ class Flow:
         self._kinetics = kinetics_of(model)
         size = len(scales)
         self._probes = scales * np.exp(np.random.default_rng(0).normal(size=(2 * size + 4, size)))
+        self._probes[1::2] *= np.where(model.is_signed, -1, 1)
+        self._floors = np.where(model.is_signed, -np.inf, 0)
         absent = start == 0
         while (staying := absent & self._at_rest_without(absent)).sum() < absent.sum():
             absent = staying
         self.moving = np.flatnonzero(~absent)
         needs_itself = [self._at_rest_without(np.arange(size) == i)[i] for i in range(size)]
-        self.logarithmic = (np.array(needs_itself) & (start > 0))[self.moving]
+        self.logarithmic = (np.array(needs_itself) & (start > 0) & ~model.is_signed)[self.moving]
         self._scales = scales[self.moving]
         self._block = np.ix_(self.moving, self.moving)
         self._gap = 2 * _LARGEST_LOGARITHM / max(2, len(self.moving))
@@ -45,6 +50,33 @@ class Flow:
             for slot in np.flatnonzero(self.logarithmic).tolist()
             if self._cancels_when_rare(self.moving[slot])
         ]
+        self._steep = np.array(
+            [self._is_under_root(i) for i in self.moving.tolist()], dtype=np.bool_
+        )
+        fed = ~self.logarithmic & ~model.is_signed[self.moving]
+        self._rooted = self.moving[self._steep & fed].tolist()
+
+    def _is_under_root(self, species: int) -> bool:
+        """Whether the rates have a value without this species, but an infinite slope."""
+        state = self._probes[0] * (np.arange(len(self.scales)) != species)
+        slopes = self._kinetics.jacobian(state, self.parameters)[:, species]
+        rates = self._kinetics.rates(state, self.parameters)
+        return bool(np.isfinite(rates).all() and not np.isfinite(slopes).all())
+
+    def _straightened(self, state: Array, rooted: Sequence[int], slopes: bool = False) -> Array:
+        """The rates, or their slopes. A solver would chatter for ever at the foot of a root."""
+        for position, species in enumerate(rooted):
+            edge, rest = _STRAIGHT * self.scales[species], rooted[position + 1 :]
+            if state[species] < edge:
+                own, share = np.arange(len(state)) == species, max(state[species] / edge, -1)
+                ends = np.where(own, 0, state), np.where(own, edge, state)
+                low, high = (self._straightened(end, rest, slopes) for end in ends)
+                line = low + share * (high - low)
+                if slopes:
+                    low, high = (self._straightened(end, rest) for end in ends)
+                    line[:, species] = (high - low) / edge * (share > -1)
+                return np.asarray(line)
+        return (self._kinetics.jacobian if slopes else self._kinetics.rates)(state, self._values)
 
     def _cancels_when_rare(self, species: int) -> bool:
         """Whether a rate vanishes with its species only as a difference, like `1 - exp(-u)`."""
@@ -74,6 +106,11 @@ class Flow:
         states[..., self.moving] = relative * self._scales
         return states
 
+    def distances(self, states: Array, equilibrium: Array) -> Array:
+        """How far each of `states[..., species]` is from an equilibrium, relative to its size."""
+        sizes = np.where((equilibrium > 0) & ~self.model.is_signed, equilibrium, self.scales)
+        return np.asarray((abs(states - equilibrium) / sizes).max(axis=-1))
+
     def _held(self, position: Array) -> Array:
         """Logarithms with the huge gaps between them narrowed.
 
@@ -101,10 +138,12 @@ class Flow:
 
     def velocity(self, time: float, position: Array) -> Array:
         state, units = self._local(position)
-        velocity: Array = self._kinetics.rates(state, self._values)[self.moving] / units
+        velocity: Array = self._straightened(state, self._rooted)[self.moving] / units
         if not math.isfinite(sum(velocity.tolist())):
             # A trial step may dip below zero under a root. Past a pole, make the solver reject it.
-            rates = self._kinetics.rates(np.maximum(state, 0), self.parameters)[self.moving]
+            rates = self._kinetics.rates(np.maximum(state, self._floors), self.parameters)[
+                self.moving
+            ]
             return np.where(np.isfinite(rates), rates / units, _REPELLING_RATE)
         for slot in (i for i in self._cancelling if units[i] < _RARE * self._scales[i]):
             # Rounding ruins (1 - exp(-u)) / u for tiny u, but not the slope, which equals it.
@@ -122,7 +161,7 @@ class Flow:
 
     def jacobian(self, time: float, position: Array) -> Array:
         state, units = self._local(position)
-        matrix = self._kinetics.jacobian(state, self.parameters)[self._block] * units
+        matrix = self._straightened(state, self._rooted, slopes=True)[self._block] * units
         matrix = matrix / units[:, None] - np.diag(self.velocity(time, position) * self.logarithmic)
         return np.where(np.isfinite(matrix), matrix, 0.0)
 
@@ -131,8 +170,14 @@ class Flow:
         dying = np.zeros(len(self.scales), dtype=bool)
         if (rare := self.logarithmic & (position < math.log(_RARE))).any():
             velocity = self.velocity(time, position)
-            quickening = self.jacobian(time, position).diagonal() > -1e-3 * velocity
-            dying[self.moving] = rare & quickening & (velocity * time < -1e8)
+            hastening = self.jacobian(time, position).diagonal()
+            quickening = hastening > -1e-3 * velocity
+            # Under a power just below 1, the fall is still slow where `_held` stops following it.
+            others = abs(velocity[~(rare & quickening)]).max(initial=0)
+            sealed = (
+                self._steep & (position < -self._gap) & (velocity < 0) & (hastening > 10 * others)
+            )
+            dying[self.moving] = rare & quickening & ((velocity * time < -1e8) | sealed)
         return dying
 
     def conserved(self, position: Array) -> Array:

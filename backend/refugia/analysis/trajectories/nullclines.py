@@ -34,10 +34,13 @@ def nullclines(model: Model, parameters: Array, window: Array) -> list[Nullcline
     """The pieces of both nullclines inside `window[species] = (low, high)`, the axes included."""
     spans = np.ptp(window, axis=1, keepdims=True)
     x, y = window[:, :1] + spans * _GRID
-    rates = kinetics_of(model).rates
+    rates, mesh = kinetics_of(model).rates, np.array(np.meshgrid(x, y))
     found = []
     for species, name in enumerate(model.species):
-        values = rates(np.array(np.meshgrid(x, y)), parameters)[species]
+        values = rates(mesh, parameters)[species]
+        if model.is_signed[species] and kinetics_of(model).per_capita[species]:
+            # The axis is drawn on its own, so that curves which cross it stay whole.
+            values /= mesh[species]
         tracer = contourpy.contour_generator(
             x, y, np.ma.masked_invalid(values), line_type="Separate"
         )
@@ -48,7 +51,8 @@ def nullclines(model: Model, parameters: Array, window: Array) -> list[Nullcline
                 pieces.append(piece[:, ~np.isnan(piece[0])])
         for axis in (0, 1):
             edge = np.array([x, y]) * (np.arange(2) != axis)[:, None]
-            if (rates(edge, parameters)[species] == 0).all():
+            shown = window[axis, 0] <= 0 <= window[axis, 1]
+            if shown and (rates(edge, parameters)[species] == 0).all():
                 pieces.append(window * (np.arange(2) != axis)[:, None])
         found += [
             Nullcline(species=name, x=piece[0].tolist(), y=piece[1].tolist())

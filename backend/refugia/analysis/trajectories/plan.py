@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis.equilibria import find_equilibria
+from refugia.analysis.equilibria import coexists, find_equilibria
 from refugia.analysis.kinetics import kinetics_of
 from refugia.analysis.linear import Linearisation
 from refugia.analysis.trajectories.flow import Flow
@@ -33,6 +33,8 @@ class Plan:
     parameters: Array
     equilibria: list[Array]
     isolated: list[bool]
+    totals: Array | None
+    """The weights `[total, species]` of what the kinetics conserve."""
     starts: list[Array]
     scales: Array
     """A typical size of each species."""
@@ -50,8 +52,16 @@ def _checked_start(model: Model, start: Start, field: str) -> Array:
     if len(start) != len(model.species):
         raise InputError(f"Give one density for each of: {', '.join(model.species)}.", field)
     for name, density in zip(model.species, start, strict=True):
-        if not 0 <= density <= _LARGEST:
-            raise InputError(f"{name} = {density:g} is not valid. Give 0 to {_LARGEST:g}.", field)
+        if not abs(density) <= _LARGEST:
+            raise InputError(
+                f"{name} = {density:g} is not valid. Give a size up to {_LARGEST:g}.", field
+            )
+        if density < 0 and name not in model.signed:
+            raise InputError(
+                f"{name} = {density:g} is not valid for a density. Give 0 or more, or add {name} "
+                "to 'signed' if it may be negative.",
+                field,
+            )
     return np.array(start, dtype=np.float64)
 
 
@@ -59,17 +69,26 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _default_starts(equilibria: Sequence[Array], size: int) -> list[Array]:
+def typical_sizes(states: Sequence[Array]) -> Array:
+    """The greatest size of each species. One that is always zero takes that of the largest."""
+    sizes = np.abs(states).max(axis=0)
+    return np.asarray(np.where(sizes > 0, sizes, sizes.max() or 1))
+
+
+def _default_starts(model: Model, equilibria: Sequence[Array]) -> list[Array]:
     """Starts beside each positive equilibrium, and far out on several sides."""
-    positive = [state for state in equilibria if state.all()]
-    centre = np.max(positive or [np.zeros(size), *equilibria], axis=0)
-    centre = np.where(centre > 0, centre, centre.max() or 1)
+    size, signed = len(model.species), model.is_signed
+    positive = [state for state in equilibria if coexists(model, state)]
+    centre = typical_sizes(positive or [np.zeros(size), *equilibria])
     # Unequal factors keep a start off any line of symmetry between the species.
     uneven, alternating = 1 + np.arange(size) / 7, (-1.0) ** np.arange(size)
     far = [centre * 1.8**alternating / uneven, centre * 0.3 / uneven, centre / 2**alternating]
-    near = [state * 1.1 ** (uneven * alternating) for state in positive[::-1]]
+    nudge = 1.1 ** (uneven * alternating)
+    near = [np.where(signed, it + centre * (nudge - 1), it * nudge) for it in positive[::-1]]
     if len(positive) > 1:
         far[1] = np.min(positive, axis=0) * 0.3 / uneven
+    sides = 1.8 * alternating / uneven, -1.5 / uneven, -0.6 * alternating * uneven
+    far = [np.where(signed, centre * side, start) for side, start in zip(sides, far, strict=True)]
     starts = near[: _MOST_DEFAULT_STARTS - len(far)] + far
     return [np.array([_rounded(density, 4) for density in start]) for start in starts]
 
@@ -97,7 +116,7 @@ def make_plan(
     t_end: float | None,
 ) -> Plan:
     """Settle a request, or raise an `InputError` that names what is wrong with it."""
-    vector, size = model.parameter_vector(parameters), len(model.species)
+    vector = model.parameter_vector(parameters)
     if t_end is not None and not 1 / _LARGEST <= t_end <= _LARGEST:
         raise InputError("Give an end time between 1e-30 and 1e30, or leave it out.", "t_end")
     if starts is not None and not 1 <= len(starts) <= MOST_STARTS:
@@ -114,7 +133,7 @@ def make_plan(
     found = find_equilibria(model, vector)
     chosen = given or [
         start
-        for start in _default_starts(found.states, size)
+        for start in _default_starts(model, found.states)
         if np.isfinite(rates(start, vector)).all()
     ]
     if not chosen:
@@ -123,9 +142,10 @@ def make_plan(
             "Change the parameters, or give a start at which they have one.",
             "parameters",
         )
-    positive = [state for state in found.states if state.all()]
-    scales = np.max(positive or [*found.states, *chosen], axis=0)
-    scales = np.where(scales > 0, scales, scales.max() or 1)
+    positive = [state for state in found.states if coexists(model, state)]
+    # An equilibrium near zero says nothing of how far a signed species swings.
+    anywhere = typical_sizes([*found.states, *chosen])
+    scales = np.where(model.is_signed, anywhere, typical_sizes(positive)) if positive else anywhere
     natural_time, is_stiff = _natural_time(model, vector, positive or found.states or chosen)
     if is_stiff:
         # The slow rate at an equilibrium says little about the period of a relaxation cycle.
@@ -135,4 +155,6 @@ def make_plan(
         if pilot.halt == "too-long":
             natural_time = _rounded(pilot.times[-1], 1)
     t_end = t_end or natural_time
-    return Plan(vector, found.states, found.isolated, chosen, scales, t_end, natural_time)
+    return Plan(
+        vector, found.states, found.isolated, found.weights, chosen, scales, t_end, natural_time
+    )

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from refugia.analysis.equilibria import coexists
+from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.analysis.linear import Linearisation
 from refugia.analysis.trajectories.cycles import PeriodicOrbit
 from refugia.analysis.trajectories.fates import Rest, destination
@@ -23,10 +25,12 @@ _VERY_RARE = 1e-10
 
 
 def _rest_point(model: Model, plan: Plan, state: Array) -> RestPoint:
-    named = model.by_species(state)
-    point = RestPoint(state=named, positive=bool(state.all()), stability="singular", spiral=False)
-    if (linear := Linearisation.at(model, state, plan.parameters)).smooth:
+    named, positive = model.by_species(state), bool(coexists(model, state))
+    point = RestPoint(state=named, positive=positive, stability="singular", spiral=False)
+    if (linear := Linearisation.at(model, state, plan.parameters, totals=plan.totals)).smooth:
         growth, values = linear.uniform_growth(), linear.roots()
+        if not len(values):
+            return point.model_copy(update={"stability": "neutral"})
         point.spiral = bool(values[values.real.argmax()].imag)
         if growth.max() > 0:
             point.stability = "saddle" if growth.min() < 0 else "unstable"
@@ -70,10 +74,13 @@ class _Portrait:
         peaks_after = np.maximum.accumulate(relative[::-1])[::-1]
         recovers = (relative < _VERY_RARE * np.minimum(peaks_before, peaks_after)) & (relative >= 0)
         for name, series, rare in zip(self.model.species, relative.T, recovers.T, strict=True):
+            if name in self.model.signed:
+                continue
             if series.min() < -1e-8:
                 self.cautions["negative-density"] = (
                     f"{name} becomes negative, since its equation removes it even when it is "
-                    "absent. Check the terms that do not vanish with it."
+                    "absent. Check the terms that do not vanish with it. If it may be negative, "
+                    f"add {name} to 'signed'."
                 )
             elif rare.any():
                 self.cautions["near-extinction"] = (
@@ -151,15 +158,21 @@ class _Portrait:
     def window(self, runs: Sequence[Trajectory]) -> Array:
         """The span of each species that shows the runs, the cycles and the positive equilibria."""
         plan = self.plan
-        shown = [np.array([*plan.starts, *(state for state in plan.equilibria if state.all())])]
-        ceiling = 10 * np.maximum(plan.scales, shown[0].max(axis=0))
+        positive = (state for state in plan.equilibria if coexists(self.model, state))
+        shown = [np.array([*plan.starts, *positive])]
+        ceiling = 10 * np.maximum(plan.scales, abs(shown[0]).max(axis=0))
         for run in runs:
             states = np.transpose([*run.states.values()])
             shown.append(np.clip(states, -ceiling, ceiling) if run.fate == "blow-up" else states)
         points = np.concatenate([*shown, *(cycle.states for cycle in self.cycles)])
         highs = np.where(points.max(axis=0) > 0, points.max(axis=0), plan.scales)
         lows = np.where(points.min(axis=0) < -1e-8 * highs, points.min(axis=0), 0)
-        return np.column_stack([1.08 * lows, 1.08 * highs])
+        # Zero is no edge for a signed species, so its span is just what it covers.
+        margins = np.maximum(0.08 * np.ptp(points, axis=0), 0.01 * plan.scales)
+        covered = np.column_stack([points.min(axis=0) - margins, points.max(axis=0) + margins])
+        return np.where(
+            self.model.is_signed[:, None], covered, 1.08 * np.column_stack([lows, highs])
+        )
 
 
 def _summary(runs: Sequence[Trajectory]) -> str:
@@ -200,6 +213,8 @@ def compute_trajectories(
             "Some equilibria form a line, as when mass is conserved. One point of it is listed, "
             "and where a run ends depends on its start."
         )
+    if caution := signed_states_caution(model, [plan.parameters]):
+        portrait.cautions[caution.code] = caution.message
     return PhasePortrait(
         species=list(model.species),
         t_end=plan.t_end,

@@ -12,6 +12,7 @@ class RestPoint(Schema):
 
     state: dict[str, float]
     positive: bool
+    """Whether every species is present. A signed one always is."""
     stability: Literal["stable", "unstable", "saddle", "neutral", "singular"]
     """`neutral` if the eigenvalues cannot decide, and `singular` if there is no Jacobian."""
     spiral: bool

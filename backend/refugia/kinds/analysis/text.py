@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.wording import (
     STABILITY,
+    joined,
 )
 
 
@@ -12,7 +13,10 @@ def methods(job: FinishedJob) -> Iterator[str]:
     result = result_of(job)
     exact = result["completeness"]["method"] == "proven"
     how = "exact elimination" if exact else "a numerical search, which can miss some"
-    yield f"The non-negative equilibria were found by {how}."
+    if signed := job.request.get("signed"):
+        yield f"The equilibria were found by {how}. {joined(signed)} could take either sign."
+    else:
+        yield f"The non-negative equilibria were found by {how}."
     if result["selected"] is not None:
         state = result["equilibria"][result["selected"]]["state"]
         at = ", ".join(f"{name} = {value:.6g}" for name, value in state.items())

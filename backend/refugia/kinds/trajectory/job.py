@@ -23,8 +23,8 @@ class TrajectoryRequest(ModelRequest):
     parameters: dict[str, float] = Field(default_factory=dict)
     """Values in place of the model's defaults."""
     starts: list[_Start] | None = None
-    """Up to 20 starts, each a density for every species, by name or in order. By default they
-    lie around the positive equilibria."""
+    """Up to 20 starts, each a density for every species, by name or in order. A signed species
+    may start below zero. By default they lie around the positive equilibria."""
     t_end: float | None = None
     """The end time. By default it suits the rates at the equilibria."""
 

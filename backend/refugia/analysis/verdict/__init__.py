@@ -9,26 +9,6 @@ from refugia.analysis.linear import Linearisation
 from refugia.analysis.results import Completeness, Condition, Equilibrium
 from refugia.schema import Caution
 
-_OUTCOMES = {
-    "stable": "is stable, with and without diffusion. Small disturbances die away, so no pattern "
-    "grows from it.",
-    "turing": "is stable without diffusion, and diffusion destabilises it: a Turing instability. "
-    "Expect a stationary pattern.",
-    "wave": "is stable without diffusion, and diffusion makes an oscillating mode grow: a wave "
-    "instability. Expect travelling or standing waves.",
-    "hopf": "is unstable even without diffusion, and diffusion adds no stationary instability.",
-    "turing-hopf": "is unstable even without diffusion, and diffusion adds a band of stationary "
-    "modes. Which of the two wins takes a simulation to tell.",
-    "unstable": "is a saddle: it is unstable even without diffusion, and the populations move "
-    "away from it.",
-}
-_MARGINAL_OUTCOMES = {
-    "stable": "is marginal: no mode grows, but a uniform disturbance does not decay either, so "
-    "linear analysis cannot say whether it is stable. Diffusion causes no instability.",
-    "turing": "is marginal without diffusion, and diffusion makes a stationary mode grow.",
-    "wave": "is marginal without diffusion, and diffusion makes an oscillating mode grow.",
-}
-
 
 def stability_name(values: Sequence[complex], growing: int, neutral: int) -> str:
     """The type of an equilibrium without diffusion, from its eigenvalues at fixed totals."""
@@ -43,51 +23,7 @@ def stability_name(values: Sequence[complex], growing: int, neutral: int) -> str
     return f"{'unstable' if growing else 'stable'} {'focus' if turns else 'node'}"
 
 
-def _outcome(chosen: Equilibrium) -> str:
-    if chosen.regime is None:
-        return "is a singular point: the kinetics have no derivative there to analyse."
-    text = _OUTCOMES[chosen.regime]
-    if chosen.marginal:
-        text = _MARGINAL_OUTCOMES.get(chosen.regime, text)
-    elif chosen.regime == "unstable" and len(chosen.state) == 1:
-        text = "is unstable even without diffusion, and the population moves away from it."
-    if chosen.regime == "hopf" and chosen.stability.endswith("focus"):
-        text += " Expect oscillations."
-    if chosen.wavelength is not None:
-        text += (
-            f" The fastest mode has wavelength {chosen.wavelength:.4g} "
-            f"and growth rate {chosen.growth_max:.3g}."
-        )
-    elif chosen.bands and chosen.k_max is None:
-        text += " The shortest waves grow fastest, so the model selects no wavelength."
-    return text
-
-
-def verdict(equilibria: Sequence[Equilibrium], selected: int | None, found: Equilibria) -> str:
-    """The outcome for the selected equilibrium."""
-    missing = "There is no {}" if found.box is None else "The search found no {}"
-    if found.totals is not None:
-        missing += f" with {found.totals}"
-    if selected is None:
-        return missing.format("non-negative equilibrium") + ", so no uniform state to analyse."
-    chosen = equilibria[selected]
-    positive = sum(equilibrium.positive for equilibrium in equilibria)
-    state = ", ".join(f"{name} = {value:.4g}" for name, value in chosen.state.items())
-    opening = ""
-    if positive == 0:
-        opening = missing.format("positive equilibrium") + " at these parameters. "
-    elif found.totals is not None:
-        several = f" {positive} positive equilibria coexist." if positive > 1 else ""
-        opening = f"The kinetics conserve a total, which is held at {found.totals}.{several} "
-    elif not chosen.isolated:
-        opening = "The equilibria form a line or surface, and this is one point of it. "
-    elif positive > 1:
-        opening = f"{positive} positive equilibria coexist. "
-    kind = "equilibrium" if chosen.positive else "boundary equilibrium"
-    return f"{opening}The {kind} {state} {_outcome(chosen)}"
-
-
-def completeness(found: Equilibria) -> Completeness:
+def completeness(found: Equilibria, *, signed: bool) -> Completeness:
     """How the list of equilibria was found."""
     scope = "" if found.totals is None else f" of equilibria with {found.totals}"
     if found.box is None and not found.partial:
@@ -96,7 +32,7 @@ def completeness(found: Equilibria) -> Completeness:
     box = found.box or BOX
     message = (
         f"The list{scope} comes from a search with each species at zero or between {box[0]:g} and "
-        f"{box[1]:g}. A search can miss an equilibrium."
+        f"{box[1]:g}{' in size' if signed else ''}. A search can miss an equilibrium."
     )
     if found.partial:
         message += " There were too many equilibria, or sets of species, to go through them all."

@@ -7,12 +7,14 @@ import numpy as np
 
 from refugia.analysis import verdict
 from refugia.analysis.domain_modes import domain_modes
-from refugia.analysis.equilibria import coexists, find_equilibria
+from refugia.analysis.equilibria import coexists, find_equilibria, present
 from refugia.analysis.equilibria.conservation import checked_near
 from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.analysis.kinetics import Values, kinetics_of, usable
 from refugia.analysis.linear import Dispersion, Linearisation, preference
+from refugia.analysis.point.prospects import add_prospects
 from refugia.analysis.results import DispersionCurve, Domain, Equilibrium, PointAnalysis
+from refugia.analysis.verdict.outcome import in_words
 from refugia.errors import InputError
 from refugia.models.model import Model
 from refugia.schema import Array
@@ -28,9 +30,11 @@ def _finite(value: float) -> float | None:
 def _describe(
     model: Model, state: Array, isolated: bool, linear: Linearisation, found: Dispersion | None
 ) -> Equilibrium:
+    here = present(model, state).tolist()
     result = Equilibrium(
         state=model.by_species(state),
-        positive=bool(coexists(model, state)),
+        positive=all(here),
+        absent=[name for name, there in zip(model.species, here, strict=True) if not there],
         isolated=isolated,
         diffusion=linear.diffusion.tolist() if usable(linear.diffusion) else None,
     )
@@ -44,6 +48,8 @@ def _describe(
     result.eigenvalues = sorted(((value.real, value.imag) for value in values), reverse=True)
     result.stability = verdict.stability_name(free, found.growing, found.neutral)
     result.marginal = found.neutral > 0
+    if found.growing or not found.neutral:
+        result.attracts = not found.growing
     if linear.well_posed:
         result.regime, result.growth_max = found.regime, found.growth_max
         result.k_max, result.frequency = _finite(found.k_max), found.frequency
@@ -124,12 +130,14 @@ def analyze(
     equilibrium: int | None = None,
     domain: Domain | Mapping[str, object] | None = None,
     near: Mapping[str, float] | None = None,
+    follow: bool = True,
 ) -> PointAnalysis:
-    """Find every non-negative equilibrium and say whether patterns grow from the selected one.
+    """Find every equilibrium, and say whether patterns grow from the selected one.
 
     `equilibrium` is a position in the list. By default a positive one is selected, preferring
     stable without diffusion, then not a saddle, then the most of the first species. `domain` adds
     the modes that fit it. Where equilibria form a line, `near` picks the point of it to analyse.
+    Without `follow` the kinetics are never integrated, which is quicker, and `departure` is None.
     """
     resolved = model.resolve_parameters(parameters)
     vector = np.array(list(resolved.values()), dtype=np.float64)
@@ -155,8 +163,8 @@ def analyze(
         parameters=resolved,
         equilibria=equilibria,
         selected=selected,
-        completeness=verdict.completeness(found),
-        verdict=verdict.verdict(equilibria, selected, found),
+        completeness=verdict.completeness(found, signed=bool(model.signed)),
+        verdict="",
         dispersion=DispersionCurve(),
         conditions=[],
         modes=None,
@@ -164,6 +172,9 @@ def analyze(
     )
     if caution := signed_states_caution(model, [vector], held):
         result.warnings.append(caution)
+    if selected is not None:
+        add_prospects(result, model, vector, points[selected][0], follow=follow)
+    result.verdict = in_words(result, found, signed=bool(model.signed))
     if selected is None or (dispersion := points[selected][1]) is None:
         return result
     linear = points[selected][0]

@@ -1,0 +1,63 @@
+"""Where else the populations may end, and whether that leaves anything safe to expect."""
+
+import numpy as np
+
+from refugia.analysis.equilibria.negative_states import crossing_zero
+from refugia.analysis.kinetics import kinetics_of
+from refugia.analysis.linear import Linearisation
+from refugia.analysis.results import Equilibrium, Expected, PointAnalysis
+from refugia.analysis.trajectories.departure import depart
+from refugia.analysis.trajectories.plan import typical_sizes
+from refugia.analysis.trajectories.vanishing import draws_in
+from refugia.models.model import Model
+from refugia.schema import Array
+
+_CROWDED = 1e6
+
+
+def _grows_unchecked(model: Model, parameters: Array, scales: Array) -> bool:
+    """Whether some species still increases when it is alone and far above every equilibrium."""
+    rates = kinetics_of(model).rates(np.diag(_CROWDED * scales), parameters)
+    return bool((rates.diagonal() > 0).any())
+
+
+def _expected(result: PointAnalysis, chosen: Equilibrium) -> Expected | None:
+    if result.other_stable or result.may_die_out or chosen.marginal:
+        return None
+    if chosen.regime == "hopf":
+        fate = result.departure.fate if result.departure else "unsettled"
+        # In the plane, a bounded run that has no equilibrium to end at must keep turning.
+        planar = len(result.species) == 2 and chosen.stability.endswith("focus")
+        return "oscillations" if fate == "cycle" or (planar and fate == "unsettled") else None
+    if chosen.wavelength is None:
+        return None
+    return "pattern" if chosen.regime == "turing" else "waves" if chosen.regime == "wave" else None
+
+
+def add_prospects(
+    result: PointAnalysis, model: Model, parameters: Array, linear: Linearisation, *, follow: bool
+) -> None:
+    """Fill in the fields that look beyond the selected equilibrium, given its linearisation."""
+    states = [np.array([*each.state.values()]) for each in result.equilibria]
+    scales, others = typical_sizes(states), []
+    for index, (each, state) in enumerate(zip(result.equilibria, states, strict=True)):
+        if each.attracts is None:
+            each.attracts = draws_in(model, parameters, state, scales)
+        if index == result.selected:
+            chosen, start = each, state
+        else:
+            others.append((index, each))
+    result.other_stable = [index for index, each in others if each.attracts]
+    patterned = ("turing", "wave", "turing-hopf")
+    result.other_turing = [index for index, each in others if each.regime in patterned]
+    lost = {name for index in result.other_stable for name in result.equilibria[index].absent}
+    if chosen.regime not in (None, "stable", "unstable"):
+        lost.update(np.array(model.species)[crossing_zero(model, parameters)].tolist())
+    swings = follow and chosen.positive and chosen.regime == "hopf"
+    in_doubt = result.other_stable or lost or len(model.species) > 2
+    if swings and (in_doubt or _grows_unchecked(model, parameters, scales)):
+        attractors = {index: states[index] for index in result.other_stable}
+        result.departure = depart(model, parameters, start, linear, scales, attractors)
+        lost.update(result.departure.lost, result.departure.scarce)
+    result.may_die_out = [it for it in model.species if it in lost and it not in chosen.absent]
+    result.expect = _expected(result, chosen)
