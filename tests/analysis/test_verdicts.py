@@ -131,6 +131,8 @@ def test_a_ratio_dependent_origin_attracts_just_where_a_long_run_falls_into_it()
         ),
         ("u' = u*(1 - u/9) - u*v/(1 + u) - 0.1\nv' = v*(u/(1 + u) - 0.5)", "negative", ["u"]),
         ("u' = u - u*v/(1 + u)\nv' = v*(u/(1 + u) - 0.5)", "blow-up", []),
+        # With a weak Allee effect, the prey needs a time of about 1/u to recover.
+        ("u' = u^2*(1 - u) - u*v\nv' = v*(u - 0.05)", "unsettled", ["v"]),
     ],
 )
 def test_swings_that_reach_no_cycle_are_not_promised(text, fate, at_risk):

@@ -7,7 +7,7 @@ import numpy as np
 
 from refugia.analysis import verdict
 from refugia.analysis.domain_modes import domain_modes
-from refugia.analysis.equilibria import coexists, find_equilibria, present
+from refugia.analysis.equilibria import Equilibria, coexists, find_equilibria, present
 from refugia.analysis.equilibria.conservation import checked_near
 from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.analysis.kinetics import Values, kinetics_of, usable
@@ -73,10 +73,12 @@ def _linearise_all(
 
 def _select(
     model: Model,
-    states: Sequence[Array],
+    listed: Equilibria,
     dispersions: Sequence[Dispersion | None],
     asked: int | None,
+    near: Array | None,
 ) -> int | None:
+    states = listed.states
     if asked is not None:
         if not 0 <= asked < len(states):
             remedy = f"Give 0 to {len(states) - 1}, or leave" if states else "Leave"
@@ -91,7 +93,13 @@ def _select(
         state, found = states[index], dispersions[index]
         stability = 3 if found is None else int(preference(np.array(found.growing)))
         whole = bool(coexists(model, state))
-        return (not whole, stability, -index if whole else -state[0], -index)
+        # A point that `near` picked on a line is the one that was asked about.
+        picked = (
+            near is not None
+            and not (whole or listed.isolated[index] or listed.totals)
+            and np.allclose(state, near, atol=0)
+        )
+        return (not whole, not picked, stability, -index if whole else -state[0], -index)
 
     return min(range(len(states)), key=rank, default=None)
 
@@ -157,7 +165,7 @@ def analyze(
         _describe(model, state, isolated, *point)
         for state, isolated, point in zip(found.states, found.isolated, points, strict=True)
     ]
-    selected = _select(model, found.states, [dispersion for _, dispersion in points], equilibrium)
+    selected = _select(model, found, [dispersion for _, dispersion in points], equilibrium, held)
     result = PointAnalysis(
         species=list(model.species),
         parameters=resolved,
@@ -171,7 +179,7 @@ def analyze(
         warnings=verdict.cautions(equilibria, selected, found),
     )
     if caution := signed_states_caution(model, [vector], held):
-        result.warnings.append(caution)
+        result.warnings.insert(0, caution)
     if selected is not None:
         add_prospects(result, model, vector, points[selected][0], follow=follow)
     result.verdict = in_words(result, found, signed=bool(model.signed))

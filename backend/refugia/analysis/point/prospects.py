@@ -24,7 +24,7 @@ def _grows_unchecked(model: Model, parameters: Array, scales: Array) -> bool:
 def _expected(result: PointAnalysis, chosen: Equilibrium) -> Expected | None:
     if result.other_stable or result.may_die_out or chosen.marginal:
         return None
-    if chosen.regime == "hopf":
+    if chosen.regime == "hopf" and chosen.positive:
         fate = result.departure.fate if result.departure else "unsettled"
         # In the plane, a bounded run that has no equilibrium to end at must keep turning.
         planar = len(result.species) == 2 and chosen.stability.endswith("focus")
@@ -54,7 +54,9 @@ def add_prospects(
     if chosen.regime not in (None, "stable", "unstable"):
         lost.update(np.array(model.species)[crossing_zero(model, parameters)].tolist())
     swings = follow and chosen.positive and chosen.regime == "hopf"
-    in_doubt = result.other_stable or lost or len(model.species) > 2
+    # At a marginal state, as under a weak Allee effect, a scarce species barely recovers.
+    stalls = any(each.marginal and each.absent for _, each in others)
+    in_doubt = result.other_stable or lost or stalls or len(model.species) > 2
     if swings and (in_doubt or _grows_unchecked(model, parameters, scales)):
         attractors = {index: states[index] for index in result.other_stable}
         result.departure = depart(model, parameters, start, linear, scales, attractors)
