@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from refugia.errors import ComputationError
+from refugia.errors import Cancelled, ComputationError
+from refugia.kinds.simulation import KIND
 from tests.simulation.support import (
     array,
     centres,
@@ -12,8 +13,10 @@ from tests.simulation.support import (
     formulas,
     grid,
     laplacian,
+    resolve,
     run,
 )
+from tests.simulation.test_runs import _Host
 
 HARVEST = {
     "equations": "du/dt = source + r*u*(1 - u) - h*u^p + D*lap(u)\n"
@@ -134,6 +137,29 @@ def test_the_root_of_a_product_takes_both_species_alike(solver):
     total = 1.6 * np.exp(-0.25)
     assert v == pytest.approx([((total - 0.64 / total) / 2) ** 2, 0], abs=2e-4)
     assert u - v == pytest.approx(0.64, abs=1e-6)
+
+
+@every_method
+def test_a_mixed_herd_dies_out_as_one(solver):
+    share = "*(u + v)^p/(u + v)"
+    model = {"equations": f"du/dt = -u{share} + lap(u)\ndv/dt = -v{share} + lap(v)\np = 0.5"}
+    options = {"grid": grid(8, 1, 1), "initial": formulas(u=0.25, v=0.75), "solver": solver}
+    fields = frames(model, [1, 3], **options)
+    assert fields[0, :, 0, 0] == pytest.approx(np.array([0.25, 0.75]) * (1 - 1 / 2) ** 2, rel=1e-3)
+    assert not fields[1].any()
+
+
+@pytest.mark.parametrize("share", [0.005, 0.7], ids=["before", "after"])
+def test_a_run_resumes_to_the_same_bits_on_either_side_of_the_handover(share):
+    start = formulas(u=0.2, v="0.01 + 0.1*exp(-x^2/20)")
+    resolved = resolve(HERD, grid=grid(16, 1, 1), initial=start, t_end=40, solver=SOLVERS[0])
+    whole = _Host()
+    KIND.run(resolved, whole)
+    broken = _Host(stop_at=round(share * len(whole.fractions)))
+    with pytest.raises(Cancelled):
+        KIND.run(resolved, broken)
+    KIND.run(resolved, broken)
+    assert broken.frames == whole.frames
 
 
 @every_method

@@ -56,19 +56,24 @@ def multiplied_out(model: Model) -> tuple[sympy.Expr, ...]:
                 rest = sympy.Mul(*product.args[:index], *product.args[index + 1 :])
                 terms = [rest * term for term in sympy.Add.make_args(factor)]
                 return sympy.Add(*(sympy.powsimp(term, combine="exp") for term in terms))
-        return product
+        return sympy.powsimp(product, combine="exp") if product.has(*roots_in(model)) else product
 
     return tuple(each.replace(lambda node: node.is_Mul, spread) for each in model.reactions)
 
 
 @dataclass(frozen=True)
 class OwnRoot:
-    """A root in a species' own reaction that is zero where that species is absent."""
+    """A root in a species' own reaction, of something that holds that species."""
 
     species: int
     power: sympy.Expr
     weight: sympy.Expr
     """How the reaction changes with the root. It is negative for a loss."""
+    per_head: bool
+    """Whether the root is of a sum and acts on each head, as in a mixed herd's `u/sqrt(u + v)`.
+
+    The weight is then that of one head.
+    """
 
 
 @lru_cache(maxsize=128)
@@ -76,9 +81,14 @@ def own_roots(model: Model) -> list[OwnRoot]:
     """Each such root of the reactions as they are `multiplied_out`."""
     found, slot = [], sympy.Dummy(positive=True)
     for index, reaction in enumerate(multiplied_out(model) if roots_in(model) else ()):
+        state = model.state_symbols[index]
         for power in sorted(reaction.atoms(sympy.Pow), key=str):
-            if _is_root(power, model) and _vanishes_with(power.base, model.state_symbols[index]):
-                weight = reaction.xreplace({power: slot}).diff(slot)
+            if not (_is_root(power, model) and power.base.has(state)):
+                continue
+            weight = reaction.xreplace({power: slot}).diff(slot)
+            per_head = not _vanishes_with(power.base, state)
+            if not per_head or _vanishes_with(weight, state):
+                weight = weight.diff(state) if per_head else weight
                 smooth = weight.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
-                found.append(OwnRoot(index, power, smooth.xreplace({slot: power})))
+                found.append(OwnRoot(index, power, smooth.xreplace({slot: power}), per_head))
     return found

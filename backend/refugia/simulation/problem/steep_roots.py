@@ -29,7 +29,7 @@ def loss_through(model: Model, root: OwnRoot, states: Array, parameters: Array) 
     """The rate per head at which a root removes its species."""
     power, weight = _terms(model, root)(states, parameters)
     with np.errstate(all="ignore"):
-        return np.asarray(-weight * power / states[root.species])
+        return np.asarray(-weight * power / (1.0 if root.per_head else states[root.species]))
 
 
 def _sample_parameters(problem: Problem) -> Array:
@@ -45,10 +45,11 @@ def _sample_parameters(problem: Problem) -> Array:
 
 def _is_steep(problem: Problem, root: OwnRoot, parameters: Array) -> bool:
     states = np.repeat(problem.scales[:, None], 2, axis=1)[:, :, None]
-    states[root.species, :, 0] *= (_RARE, _RARER)
+    under = [root.power.base.has(state) for state in problem.model.state_symbols]
+    states[under if root.per_head else root.species, :, 0] *= (_RARE, _RARER)
     rare, rarer = np.abs(loss_through(problem.model, root, states, parameters))
     power = _terms(problem.model, root)(states, parameters)[0]
-    return bool(((rarer > 1.01 * rare) & (power[1] < power[0])).any())
+    return bool(((rarer > 1.01 * rare) & (root.per_head | (power[1] < power[0]))).any())
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,10 @@ def limited_reactions(model: Model, roots: Sequence[OwnRoot], euler: bool) -> li
         state, small = model.state_symbols[root.species], negligible[root.species]
         share = fastest / sum(other.species == root.species for other in roots)
         loss = _larger(-with_safe_roots(root.weight, model), _NO_LOSS)
+        if root.per_head:
+            cap = root.power.xreplace(dict(zip(model.state_symbols, negligible, strict=True)))
+            lines[root.power].append(share / loss if euler else _larger(share / loss, cap))
+            continue
         chord = with_safe_roots(root.power, model).xreplace({state: small}) / small
         slope = share / loss if euler else _larger(share / loss, chord)
         lines[root.power].append(_larger(state, 0) * slope)
