@@ -203,10 +203,10 @@ def test_a_signed_species_is_never_clamped(solver):
 
 
 @every_method
-@pytest.mark.parametrize("offset", [0, 1])
-def test_signed_species_swing_through_a_mean_of_zero(solver, offset):
+@pytest.mark.parametrize(("offset", "zero"), [(0, 0), (1, 0), (0, 1e-17)])
+def test_signed_species_swing_through_a_mean_of_zero(solver, offset, zero):
     model = {"equations": "du/dt = -v + lap(u)\ndv/dt = u + lap(v)"}
-    start = formulas(u=f"{offset} + cos(pi*x/16)", v=0)
+    start = formulas(u=f"{offset} + cos(pi*x/16)", v=zero)
     job = run(model, grid=grid(16, 1, 1), initial=start, t_end=20, signed=True, solver=solver)
     fading = np.exp(-20 * (2 - 2 * np.cos(np.pi / 16)))
     profile = offset + fading * np.cos(np.pi * centres(16, 1) / 16)

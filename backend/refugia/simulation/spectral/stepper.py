@@ -29,14 +29,29 @@ _FEWEST_STEPS = 16
 _SHORTEST_STEP = 1e-14
 _CELLS_PER_THREAD = 4096
 _SAMPLES = 1021
+_ROUNDED_ZERO = 1e-9
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 
-def _sizes(initial: Array, equilibrium: Array | None) -> Array:
+def _driven_sizes(model: Model, parameters: Array, initial: Array) -> Array:
+    """The size that the reactions give each species within their own fastest time."""
+    states = initial.reshape(len(initial), -1)[:, _spread_cells(initial[0].size)]
+    kinetics = kinetics_of(model)
+    jacobian = kinetics.jacobian(states.mean(axis=1), parameters)
+    with np.errstate(all="ignore"):
+        # These products, unlike the entries themselves, do not depend on the species' units.
+        rate = np.sqrt(np.abs(jacobian * jacobian.T).max())
+        sizes = np.abs(kinetics.rates(states, parameters)).max(axis=1) / rate
+    return np.where(np.isfinite(sizes), sizes, 0.0)
+
+
+def _sizes(initial: Array, equilibrium: Array | None, driven: Array) -> Array:
     """A power of two near each species' size, so that scaling by it rounds nothing."""
     sizes = np.abs(initial).max(axis=(1, 2))
     if equilibrium is not None:
         sizes = np.maximum(sizes, np.abs(equilibrium))
+    # A start that is zero but for rounding, such as 1e-17, says nothing of a species' size.
+    sizes = np.where((sizes > 0) & (sizes < _ROUNDED_ZERO * driven), driven, sizes)
     sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
     return np.asarray(2.0 ** np.clip(np.round(np.log2(sizes)), -300, 300))
 
@@ -74,7 +89,7 @@ class SpectralIntegrator:
         self._longest_step = stops[-1] / _FEWEST_STEPS
         initial = np.asarray(initial, dtype=np.float64)
         parameters = np.array(parameters, dtype=np.float64)
-        sizes = _sizes(initial, equilibrium)
+        sizes = _sizes(initial, equilibrium, _driven_sizes(model, parameters, initial))
         # Measuring from one cell leaves a uniform species with no deviation at all.
         offsets = (initial - initial[:, :1, :1]) / sizes[:, None, None]
         modes = modes_of(offsets, periodic)
