@@ -39,7 +39,7 @@ def test_a_mended_axis_gives_the_hopf_curve(advice, x, y, mended):
     assert b == pytest.approx(1 + a**2)
 
 
-@follows("was found anywhere on this map. Try other ranges or parameters.")
+@follows("Try other ranges or parameters.")
 def test_another_range_has_an_equilibrium(advice):
     model = "du/dt = u*(r - m - u) + lap(u)"
     advice.warned(refugia.regime_map(model, x=("r", 0, 1, 4), y=("m", 2, 3, 4)))

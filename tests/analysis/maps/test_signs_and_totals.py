@@ -89,7 +89,8 @@ def test_the_origins_turing_instability_is_mapped_or_named():
     assert signed.warnings == [] and "positive" not in signed.summary
     plain = compute_map(parse_model(BARRIO), *axes)
     assert shares(plain) == {(("u", "v"), "turing"): pytest.approx(turing.mean())}
-    assert "signed-states" in codes(plain)
+    assert codes(plain) == ["signed-states", "no-positive-equilibrium"]
+    assert "Try other" not in plain.warnings[1].message
     assert "No cell" not in signed.summary + plain.summary
 
 
@@ -135,6 +136,15 @@ def test_extinction_is_named_where_it_is_stable_beside_coexistence():
     stable = (np.array(result.x) > 0) & (np.array(result.equilibrium_count) > 0)
     assert shares(result)[("u", "v"), "stable"] == pytest.approx(stable.mean(), abs=0.01)
     assert "Extinction of every species is stable" in result.summary
+
+
+def test_a_ratio_dependent_extinction_is_named_though_it_has_no_jacobian():
+    model = parse_model("u_t = u*(1 - u) - a*u*v/(u + v)\nv_t = u*v/(u + v) - d*v")
+    result = compute_map(model, axis("a", 0.52, 3, 8), axis("d", 0.2, 0.9, 8))
+    a, d = np.meshgrid(result.x, result.y)
+    # Where predators far outnumber prey, the prey then fall faster than the predators do.
+    doomed = (a > 1 + d) & (np.array(result.equilibrium_count) > 0)
+    assert shares(result) == {(("u", "v"), "stable"): pytest.approx(doomed.mean())}
 
 
 def by_point_analysis(model, result, near):

@@ -11,16 +11,20 @@ import numpy as np
 
 from refugia.analysis.equilibria.newton import distance, newton, take
 from refugia.analysis.equilibria.search import genuine, spread_starts
+from refugia.analysis.linear import Linearisation
 from refugia.analysis.maps.axes import spread
 from refugia.analysis.maps.equilibrium_grid import brackets
 from refugia.analysis.maps.layers import NOTABLE, notable
 from refugia.analysis.maps.plane import Plane
 from refugia.analysis.maps.results import OtherState
+from refugia.analysis.trajectories.vanishing import draws_in
 from refugia.schema import Array, Counts, Flags, Progress
 
 _MOST_FACES = 64
 _SEARCHED, _FOLLOWED = 8, 100
 """The most nodes on a side of the two lattices."""
+_STRIDE = 3
+"""States with no Jacobian are judged one by one, so at first only every third is."""
 _STARTS = 6
 _SAME = 1e-6
 
@@ -41,8 +45,8 @@ class _Lattice:
         return cls(plane, x[columns], y[rows], columns, rows)
 
     def pick(self, layer: Flags) -> Flags:
-        """From a layer `[y, x]` of the whole map."""
-        return layer[np.ix_(self.rows, self.columns)].ravel()
+        """From layers `[..., y, x]` of the whole map."""
+        return layer[..., self.rows[:, None], self.columns].reshape(*layer.shape[:-2], -1)
 
     def roots(self, nodes: Counts, starts: Array, iterations: int) -> tuple[Counts, Array]:
         """The nodes and states of the equilibria reached. An absent species stays absent."""
@@ -52,8 +56,20 @@ class _Lattice:
         good = good[genuine(solver, ends.states[:, good], take(values, good))]
         return nodes[good], ends.states[:, good]
 
-    def notable(self, nodes: Counts, states: Array) -> Flags:
-        return notable(self.plane.linearise(states, self.plane.at_nodes(self.x, self.y, nodes)))
+    def linearise(self, nodes: Counts, states: Array) -> Linearisation:
+        return self.plane.linearise(states, self.plane.at_nodes(self.x, self.y, nodes))
+
+    def origins(self, nodes: Counts) -> tuple[Counts, Array]:
+        """As `roots`, for the origin. With a ratio-dependent response it has no rates."""
+        zeros = np.zeros((self.plane.solver.size, len(nodes)))
+        rates = self.plane.solver.rates(zeros, self.plane.at_nodes(self.x, self.y, nodes))
+        resting = ~(np.abs(rates) > 0).any(axis=0)
+        return nodes[resting], zeros[:, resting]
+
+    def draw_in(self, nodes: Counts, states: Array, scales: Array) -> Flags:
+        vectors = self.plane.vectors(self.x, self.y, nodes)
+        pairs = zip(vectors, self.plane.stand_ins.species(states).T, strict=True)
+        return np.array([draws_in(self.plane.model, *pair, scales) for pair in pairs], np.bool_)
 
 
 def _faces(plane: Plane) -> Flags:
@@ -84,8 +100,11 @@ def _search(lattice: _Lattice, faces: Flags) -> tuple[Counts, Array]:
     starts = np.where(absent, 0.0, starts)
     rates = solver.rates(starts, lattice.plane.at_nodes(lattice.x, lattice.y, nodes))
     hopeful = np.isfinite(rates).all(axis=0) & ~(absent & (rates > 0)).any(axis=0)
-    hopeful &= (turn == 0) | starts.any(axis=0)
+    hopeful &= starts.any(axis=0)
     nodes, states = lattice.roots(nodes[hopeful], starts[:, hopeful], 14)
+    if not lattice.plane.model.signed:
+        resting, zeros = lattice.origins(np.arange(count))
+        nodes, states = np.append(nodes, resting), np.hstack([states, zeros])
     kept = _distinct(nodes * 2**solver.size + 2 ** np.arange(solver.size) @ (states > 0), states)
     return nodes[kept], states[:, kept]
 
@@ -96,7 +115,7 @@ def _follow(
     """Start at each wanted node of the fine lattice from the states of the coarse ones around."""
     targets = np.flatnonzero(wanted)
     if not states.any():
-        return fine.roots(targets, np.zeros((len(states), len(targets))), 1)
+        return fine.origins(targets)
     row, column = np.divmod(targets, len(fine.x))
     across = brackets(coarse.columns, fine.columns[column])[:2]
     up = brackets(coarse.rows, fine.rows[row])[:2]
@@ -114,34 +133,43 @@ def notable_absences(
     axes: tuple[Array, Array],
     valid: Flags,
     coexisting: Flags,
+    scales: Array,
     *,
     thorough: bool,
     tick: Progress,
 ) -> list[OtherState]:
     """Where such states are Turing-unstable, or are stable although the species can coexist.
 
-    The flags are layers `[y, x]`. If `thorough`, each state is followed, whatever the search saw.
+    The flags are layers `[y, x]`, and `scales` are usual densities. If `thorough`, each state is
+    followed, whatever the search saw.
     """
     faces, others = _faces(plane), []
     if not len(faces):
         return []
-    coarse, fine = (_Lattice.over(plane, *axes, most) for most in (_SEARCHED, _FOLLOWED))
+    matters = np.array([valid, coexisting])
+    coarse = _Lattice.over(plane, *axes, _SEARCHED)
     nodes, states = _search(coarse, faces)
     if not len(nodes):
         return []
-    matters = np.array([valid, coexisting])
-    seen = coarse.notable(nodes, states)
-    seen &= np.array([coarse.pick(layer) for layer in matters])[:, nodes]
+    linear = coarse.linearise(nodes, states)
+    seen = (notable(linear) & coarse.pick(matters)[:, nodes]).any(axis=0)
+    singular = ~linear.smooth & coarse.pick(coexisting)[nodes]
     for absent in faces:
         own = ((states == 0) == absent[:, None]).all(axis=0)
-        if not (own.any() if thorough else seen[:, own].any()):
+        tried = np.flatnonzero(own & singular)[::_STRIDE]
+        vanishing = coarse.draw_in(nodes[tried], states[:, tried], scales).any()
+        if not (vanishing or (own & (seen | (thorough & linear.smooth))).any()):
             continue
         tick(0)
-        found = _follow(coarse, nodes[own], states[:, own], fine, fine.pick(valid))
+        fine = coarse if vanishing else _Lattice.over(plane, *axes, _FOLLOWED)
+        wanted = fine.pick(matters)
+        found, followed = _follow(coarse, nodes[own], states[:, own], fine, wanted[0])
+        flags = notable(there := fine.linearise(found, followed))
+        if vanishing:
+            tried = np.flatnonzero(~there.smooth & wanted[1, found])
+            flags[1, tried] = fine.draw_in(found[tried], followed[:, tried], scales)
         names = [name for name, gone in zip(plane.model.species, absent, strict=True) if gone]
-        for regime, flags, layer in zip(NOTABLE, fine.notable(*found), matters, strict=True):
-            cells = np.zeros_like(wanted := fine.pick(layer))
-            cells[found[0][flags]] = True
-            if share := float((cells & wanted).mean()):
-                others.append(OtherState(absent=names, regime=regime, share=share))
+        for regime, met, cells in zip(NOTABLE, flags, wanted, strict=True):
+            if count := int(cells[np.unique(found[met])].sum()):
+                others.append(OtherState(absent=names, regime=regime, share=count / len(cells)))
     return others

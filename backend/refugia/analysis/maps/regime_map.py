@@ -70,6 +70,7 @@ def _other_states(
     axes: tuple[Array, Array],
     layers: Layers,
     codes: Counts,
+    states: Array,
     count: Counts,
     tick: Progress,
 ) -> list[OtherState]:
@@ -81,7 +82,10 @@ def _other_states(
     valid, coexisting = np.reshape([codes != UNDEFINED, count > 0], (2, -1, len(axes[0])))
     # To say that no cell has a Turing instability takes a closer look.
     thorough = not np.isin(MAP_REGIMES, PATTERNED)[codes].any()
-    return others + notable_absences(plane, axes, valid, coexisting, thorough=thorough, tick=tick)
+    scales = np.abs(plane.stand_ins.species(states[:, 0, count.argmax()]))
+    return others + notable_absences(
+        plane, axes, valid, coexisting, scales, thorough=thorough, tick=tick
+    )
 
 
 def _rows(values: Array, known: Flags, width: int) -> list[list[float | None]]:
@@ -137,7 +141,11 @@ def compute_map(
     ends = crossings.nodes[1, crossings.kinds == EXISTENCE]
     if left_out := negative_states_caution(plane, (xs, ys), valid, ends):
         warnings.append(left_out)
-    others = _other_states(plane, (xs, ys), layers, codes, count, lambda done: progress(0.95))
+    others = _other_states(
+        plane, (xs, ys), layers, codes, states, count, lambda done: progress(0.95)
+    )
+    # Where the equilibria are negative, no other range need have a positive one.
+    details = {"most": MOST_COEXISTING, "advice": "" if left_out else wording.OTHER_RANGES}
     for code, applies, share in (
         ("marginal", marginal > 0.25, marginal),
         ("no-positive-equilibrium", "none" in fractions and not count.any(), 0),
@@ -147,7 +155,7 @@ def compute_map(
     ):
         if applies:
             text = wording.percent(share)
-            warnings.append(wording.caution(model, code, share=text, most=MOST_COEXISTING))
+            warnings.append(wording.caution(model, code, share=text, **details))
 
     analysed = (codes < NONE) & np.isfinite(layers.growth)
     patterned = analysed & (codes > 0) & (layers.k > 0) & (layers.k < np.inf)

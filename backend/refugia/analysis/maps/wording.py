@@ -17,9 +17,9 @@ _SHARES: dict[MapRegime, str] = {
     "none": "no positive equilibrium was found",
     "undefined": "the analysis is undefined",
 }
+OTHER_RANGES = " Try other ranges or parameters."
 _CAUTIONS = {
-    "no-positive-equilibrium": "No positive equilibrium was found anywhere on this map. Try other "
-    "ranges or parameters.",
+    "no-positive-equilibrium": "No positive equilibrium was found anywhere on this map.{advice}",
     "coexisting-equilibria": "Several positive equilibria coexist in {share} of the map. There "
     "the layers describe the default one, and the curves belong to any of them.",
     "too-many-equilibria": "Some cells have more than the {most} positive equilibria that a map "
@@ -62,6 +62,8 @@ def _subject(model: Model, absent: Sequence[str]) -> str:
 
 def _other(model: Model, other: OtherState) -> str:
     share = percent(other.share)
+    if other.absent and share[0].isdigit() and other.share < 1:
+        share = f"about {share}"
     if other.regime == "turing":
         return f"{_subject(model, other.absent)} has a Turing or wave instability in {share}."
     if not other.absent:
