@@ -2,6 +2,7 @@
 
 import { readParameters } from "../forms/parameters.js";
 import { Reader } from "../forms/reader.js";
+import { valuesText } from "../job/labels.js";
 import { api } from "../lib/api.js";
 import { button, byId, facts, fill, h } from "../lib/dom.js";
 import { cautions, loading, notice } from "../lib/feedback.js";
@@ -16,14 +17,16 @@ import { equilibriaCards } from "./equilibria.js";
 
 const HEADLINES = {
   stable: "Stable: no pattern grows",
-  turing: "Turing instability: expect a pattern",
-  wave: "Wave instability: expect waves",
+  turing: "Turing instability",
+  wave: "Wave instability",
   hopf: "Hopf: unstable without diffusion",
   "turing-hopf": "Turing–Hopf: two instabilities compete",
   unstable: "Unstable equilibrium",
   none: "No coexistence",
   undefined: "Linear analysis cannot decide",
 };
+
+const PROMISES = { pattern: "expect a pattern", waves: "expect waves" };
 
 function regimeOf({ equilibria, selected }) {
   const chosen = equilibria[selected];
@@ -33,16 +36,38 @@ function regimeOf({ equilibria, selected }) {
     : (chosen.regime ?? "undefined");
 }
 
+/** It promises no more than the verdict under it. */
+function headlineOf(regime, analysis) {
+  const { expect, may_die_out: doomed, other_turing: patterned } = analysis;
+  const name = HEADLINES[regime].split(":")[0];
+  if (doomed.length) return `${name}, but ${doomed.map(prettyName).join(" and ")} can die out`;
+  if (patterned.length && ["stable", "none"].includes(regime))
+    return `${name}, but another state can form a pattern`;
+  const promise = ["turing", "wave"].includes(regime) && PROMISES[expect];
+  return promise ? `${name}: ${promise}` : HEADLINES[regime];
+}
+
+/** Other equilibria, each as a button that selects it. */
+function statesFact(label, indices, { equilibria }, state) {
+  const select = (index) =>
+    button(valuesText(equilibria[index].state), () => state.set({ equilibrium: index }), "small");
+  return indices.length > 0 && [label, h("div.cluster", indices.map(select))];
+}
+
 const bandText = ([low, high]) =>
   high === null
     ? `above ${formatNumber(low, 3)}`
     : `${formatNumber(low, 3)} to ${formatNumber(high, 3)}`;
 
-function verdictView(analysis, remedy) {
+function verdictView(analysis, state, model) {
   const regime = regimeOf(analysis);
   const chosen = analysis.equilibria[analysis.selected];
+  const others = [
+    statesFact("Also attracting", analysis.other_stable, analysis, state),
+    statesFact("Also Turing-unstable", analysis.other_turing, analysis, state),
+  ];
   return [
-    h("h2.headline", swatch(REGIMES[regime]), HEADLINES[regime]),
+    h("h2.headline", swatch(REGIMES[regime]), headlineOf(regime, analysis)),
     h("p", analysis.verdict),
     chosen?.regime &&
       facts([
@@ -51,7 +76,8 @@ function verdictView(analysis, remedy) {
         chosen.frequency && ["Period of this mode", formatNumber((2 * Math.PI) / chosen.frequency)],
         chosen.bands.length && ["Growing wavenumbers", chosen.bands.map(bandText).join(", ")],
       ]),
-    cautions(analysis.warnings, remedy),
+    others.some(Boolean) && facts(others),
+    cautions(analysis.warnings, offerSigned(state, model)),
   ];
 }
 
@@ -85,7 +111,7 @@ export function analysisPanels(bind, model, reference) {
   const follow = follower({
     load: (request, signal) => api.post("/analysis", request, { signal, query: { figure: true } }),
     show(analysis, request) {
-      fill(verdict, verdictView(analysis, offerSigned(state, model)));
+      fill(verdict, verdictView(analysis, state, model));
       const regime = regimeOf(analysis);
       const label = regime === "undefined" ? h("span", "Undecided") : regimeLabel(regime);
       // Screen readers hear this, so it changes only when the regime does.

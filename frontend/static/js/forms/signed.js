@@ -42,7 +42,7 @@ export function signedField(bind, model, choose) {
     for (const box of boxes) box.checked = signed.includes(box.value);
   });
   return h(
-    "div.cluster",
+    "div.cluster.ticks",
     { role: "group", "aria-label": "Species that may be negative" },
     h("span.small.muted", { title: "As a voltage or a deviation may" }, "May be negative:"),
     boxes.map((box) => h("label.check", box, h("span.symbol", prettyName(box.value)))),

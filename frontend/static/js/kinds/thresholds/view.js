@@ -9,6 +9,7 @@ import { fold } from "../../lib/controls.js";
 import { facts, fill, h, table } from "../../lib/dom.js";
 import { prettyName } from "../../lib/names.js";
 import { formatNumber } from "../../lib/numbers.js";
+import { REGIMES } from "../../lib/regimes.js";
 
 const DIGITS = 8;
 
@@ -73,7 +74,7 @@ function thresholdCard({ vary, range }, threshold) {
   );
 }
 
-function pointsTable({ thresholds, extremes, vary }) {
+function pointsTable({ thresholds, crossovers = [], extremes, vary }) {
   const extremeName = ({ kind, species }) =>
     `${kind === "maximum" ? "Peak" : "Trough"} of ${prettyName(species)}`;
   const thresholdName = ({ kind, positive }) => [
@@ -82,6 +83,10 @@ function pointsTable({ thresholds, extremes, vary }) {
   ];
   const rows = [
     ...thresholds.map((each) => [thresholdName(each), formatNumber(each.value, DIGITS)]),
+    ...crossovers.map(({ regimes, value }) => [
+      ["Crossover", h("span.muted", ` (${regimes.map((it) => REGIMES[it].label).join(" to ")})`)],
+      formatNumber(value, 6),
+    ]),
     ...extremes.map((each) => [extremeName(each), formatNumber(each.value, 6)]),
   ];
   return rows.length > 0 && table("Special points", ["Point", prettyName(vary)], rows);
