@@ -86,6 +86,7 @@ MARKERS = {
     "wave-point": Style("Wave point", BLUE, 5.5, shape="diamond", hollow=True),
     "fold-point": Style("Fold point", GREY, 5.5, shape="triangle-up", hollow=True),
     "transcritical-point": Style("Transcritical point", GREY, 5.5, (), "triangle-down", True),
+    "crossover-point": Style("Crossover", GREY, 5.5, shape="x"),
     "turing-hopf-point": Style("Turing–Hopf point", INK, 7.5, shape="star"),
     "extreme": Style("Peak or trough", GREY, 4, shape="diamond"),
     "stable": Style("Stable state", INK, 6),

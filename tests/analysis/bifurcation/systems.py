@@ -24,3 +24,25 @@ def hopf_normal_form():
         f"du/dt = (u - 2)*{growth} - 2*(v - 2) + lap(u)",
         f"dv/dt = (v - 2)*{growth} + 2*(u - 2) + lap(v)",
     )
+
+
+def thomas():
+    uptake = "18.5*u*v/(1 + u + 0.1*u^2)"
+    return model(
+        f"du/dt = a - u - {uptake} + lap(u)", f"dv/dt = 1.5*(64 - v) - {uptake} + 10*lap(v)"
+    )
+
+
+def zero_state():
+    """The origin is the only equilibrium, and is Turing-unstable above d = 7.99473."""
+    return model("du/dt = u - u^3 - v + lap(u)", "dv/dt = 3*(u - 0.6*v) + d*lap(v)")
+
+
+def fitzhugh_nagumo():
+    return model("dv/dt = v - v^3/3 - w + I0 + lap(v)", "dw/dt = 0.08*(v + 0.7 - 0.8*w)")
+
+
+def wave_pinning():
+    """a + b is conserved."""
+    exchange = "(b*(0.067 + g*a^2/(1 + a^2)) - a)"
+    return model(f"da/dt = {exchange} + 0.1*lap(a)", f"db/dt = -{exchange} + 10*lap(b)")

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 import pytest
-import sympy
 
 from refugia.analysis import find_thresholds
 from refugia.models import load_model
+from tests.analysis.bifurcation.cell import Cell
 from tests.analysis.bifurcation.systems import brusselator, model
 
 CASES = {
@@ -44,62 +44,13 @@ CASES = {
 }
 
 
-class Cell:
-    """The full equations on one periodic cell of the hexagonal lattice, by Fourier collocation."""
-
-    def __init__(self, name):
-        build, self.vary, span, self.fixed = CASES[name]
-        self.model = build()
-        diagram = find_thresholds(self.model, self.vary, span, self.fixed)
-        (self.onset,) = [t for t in diagram.thresholds if t.kind == "turing"]
-        self.amplitude = self.onset.amplitude
-        self.rest = np.array([*self.onset.state.values()])
-        symbols = self.model.state_symbols + self.model.parameter_symbols
-        terms = [*self.model.reactions, *(d for row in self.model.diffusion for d in row)]
-        self.terms = sympy.lambdify(symbols, terms)
-        n = 9
-        first, second = np.meshgrid(*[np.fft.fftfreq(n, 1 / n)] * 2, indexing="ij")
-        waves = self.onset.k * np.array([first - second / 2, second * 3**0.5 / 2])
-        spikes = np.fft.fft2(np.eye(n * n).reshape(-1, n, n))
-        self.derivatives = [np.fft.ifft2(1j * k * spikes).real.reshape(n * n, -1) for k in waves]
-        self.shape = (len(self.rest), n, n)
-        x, y = 2 * np.pi * np.array([first, second]) / n
-        self.patterns = {"stripes": np.cos(x), "hexagons": np.cos(x) + np.cos(y) + np.cos(x + y)}
-
-    def rates(self, flat, parameters):
-        u, size = flat.T.reshape(-1, *self.shape), self.shape[0]
-        values = np.broadcast_arrays(*self.terms(*u.swapaxes(0, 1), *parameters))
-        diffusion = np.reshape(values[size:], (size, size, *values[0].shape))
-        total = np.stack(values[:size], axis=1)
-        for derivative in self.derivatives:
-            slope = (u.reshape(len(u), size, -1) @ derivative).reshape(u.shape)
-            flux = np.einsum("ijbxy,bjxy->bixy", diffusion, slope)
-            total += (flux.reshape(len(u), size, -1) @ derivative).reshape(u.shape)
-        return total.reshape(len(u), -1).T
-
-    def run(self, pattern, start, growth, time):
-        """The amplitude of the first species after a time, and its rate of change."""
-        value = self.onset.value + growth / self.amplitude.linear
-        parameters = self.model.parameter_vector({**self.fixed, self.vary: value})
-        field = self.rest[:, None, None] + np.zeros(self.shape)
-        field[0] += 2 * start * self.patterns[pattern]
-        rest, u = np.repeat(self.rest, field[0].size)[:, None], field.reshape(-1, 1)
-        nudges = 1e-6 * np.eye(len(u))
-        linear = self.rates(rest + nudges, parameters) - self.rates(rest - nudges, parameters)
-        # Linearly implicit Euler steps, which keep every steady state exact.
-        steps = 300
-        advance = np.linalg.inv(np.eye(len(u)) * steps / time - linear / 2e-6)
-        for _ in range(steps):
-            u = u + advance @ self.rates(u, parameters)
-            if pattern == "stripes":
-                # So near onset, rounding alone would turn stripes into hexagons.
-                u = np.repeat(u.reshape(self.shape).mean(axis=2), self.shape[2])[:, None]
-        change = advance @ self.rates(u, parameters) * steps / time
-        fields = np.reshape([u, change], (2, *self.shape))
-        return (fields[:, 0] * self.patterns["stripes"]).mean(axis=(1, 2))
-
-
-cell_of = cache(Cell)
+@cache
+def cell_of(name):
+    build, vary, span, fixed = CASES[name]
+    system = build()
+    diagram = find_thresholds(system, vary, span, fixed)
+    (onset,) = [t for t in diagram.thresholds if t.kind == "turing"]
+    return Cell(system, vary, fixed, onset)
 
 
 @pytest.mark.parametrize("name", ["brusselator", "nonlinear-diffusion", "cross-diffusion"])
@@ -175,12 +126,14 @@ def test_the_ranges_are_where_the_amplitude_equations_are_stable(name):
     onset = cell_of(name).onset
     assert "near onset only" in onset.prediction.message
     ranges = {stable.pattern: stable for stable in onset.prediction.stable_ranges}
-    edges = [end for r in ranges.values() for end in (r.low, r.high) if end is not None]
-    for value in (onset.value + (e - onset.value) * f for e in edges for f in (0.99, 1.01)):
+    low, high = onset.prediction.trusted_range
+    edges = [end for r in ranges.values() for end in (r.low, r.high)]
+    values = [onset.value + (e - onset.value) * f for e in edges for f in (0.99, 1.01)]
+    for value in (value for value in values if low < value < high):
         growth = onset.amplitude.linear * (value - onset.value)
         for pattern in ("spots", "stripes", "holes"):
             stable = ranges.get(pattern)
-            inside = bool(stable) and (stable.low or -np.inf) < value < (stable.high or np.inf)
+            inside = bool(stable) and stable.low < value < stable.high
             assert inside == is_stable(onset.amplitude, growth, pattern)
 
 
@@ -197,4 +150,4 @@ def test_no_predicted_range_has_an_impossible_edge():
         r for t in diagram.thresholds if t.prediction for r in t.prediction.stable_ranges or ()
     ]
     assert ranges
-    assert all(edge is None or 0 <= edge < 1 for r in ranges for edge in (r.low, r.high))
+    assert all(0 <= edge < 1 for r in ranges for edge in (r.low, r.high))

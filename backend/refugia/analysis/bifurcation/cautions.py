@@ -6,14 +6,15 @@ import numpy as np
 
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.branch_summary import UNDEFINED, BranchSummary
-from refugia.analysis.bifurcation.branches import MOST_BRANCHES, BranchSearch
+from refugia.analysis.bifurcation.branches import BranchSearch
+from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.analysis.linear import Linearisation
 from refugia.schema import Caution
 
 
 def _is_neutral(summary: BranchSummary) -> bool:
     """Whether a positive branch is a centre all along, as in Lotka and Volterra's model."""
-    if not summary.curve.face.present.all():
+    if not summary.curve.face.present.all() or not summary.points[0].linear.roots().size:
         return False
     values = Linearisation.joined(point.linear for point in summary.curve.points).roots()
     leading = np.take_along_axis(values, values.real.argmax(axis=1)[:, None], axis=1)
@@ -22,10 +23,24 @@ def _is_neutral(summary: BranchSummary) -> bool:
     )
 
 
-def cautions(search: BranchSearch, summaries: Sequence[BranchSummary], vary: str) -> list[Caution]:
+def _signed_states(search: BranchSearch, summaries: Sequence[BranchSummary]) -> Caution | None:
+    """Looks across the range, and on both sides of where a branch reaches zero."""
+    family, values = search.family, search.seed_values()
+    for summary in summaries:
+        for index, end in zip((0, -1), summary.curve.ends, strict=True):
+            if end == "boundary":
+                place = summary.points[index].position[-1]
+                values += [family.clip(family.value(place + step)) for step in (-1e-4, 1e-4)]
+    near = family.totals.near if family.totals else None
+    return signed_states_caution(family.model, map(family.parameters, values), near)
+
+
+def cautions(
+    search: BranchSearch, summaries: Sequence[BranchSummary], has_near: bool
+) -> list[Caution]:
     """The warnings of a finished search."""
     family, found = search.family, {}
-    poles = family.poles()
+    poles, vary = family.poles(), family.name
 
     def at(values: Sequence[float]) -> str:
         distinct = dict.fromkeys(f"{value:.6g}" for value in sorted(values))
@@ -39,11 +54,19 @@ def cautions(search: BranchSearch, summaries: Sequence[BranchSummary], vary: str
             f"The equations have a pole at {at(poles)}, where they divide by zero. "
             "A change of stability there is not a threshold."
         )
-    if len(search.continuum_values) > len(search.seed_values()) / 2:
-        found["line-of-equilibria"] = (
-            "Some equilibria form a line, as when mass is conserved, and those are not followed. "
-            "Replace one species by a fixed total minus the others."
+    lines = []
+    if family.totals and not has_near:
+        lines.append(
+            "The equilibria depend on a conserved total, which was taken with every species at 1: "
+            f"{family.totals.description}. Set near to a state with the total that you mean."
         )
+    if search.meets_lines:
+        lines.append(
+            "Some equilibria form a line on which no conserved sum of species picks a point, and "
+            "those are not followed. Give one of them as near, and a point analysis lists it."
+        )
+    if lines:
+        found["line-of-equilibria"] = " ".join(lines)
     jumps = [
         event.point.value
         for summary in summaries
@@ -85,8 +108,10 @@ def cautions(search: BranchSearch, summaries: Sequence[BranchSummary], vary: str
             "A positive equilibrium is only neutrally stable without diffusion: to first order, "
             "a disturbance neither grows nor dies away. Run a trajectory to see what it does."
         )
-    if len(search.curves) >= MOST_BRANCHES:
+    if search.partial:
         found["too-many-branches"] = (
-            f"Only the first {MOST_BRANCHES} branches were followed. Narrow the range."
+            "There are too many equilibria to follow them all, so some branches are missing."
         )
+    if left_out := _signed_states(search, summaries):
+        found[left_out.code] = left_out.message
     return [Caution(code=code, message=message) for code, message in found.items()]

@@ -151,7 +151,8 @@ def _march(face: Face, start: Node, tick: Callable[[], None]) -> tuple[list[Node
         if node.position[-1] == (face.family.last if node.tangent[-1] > 0 else face.family.first):
             return nodes, "range"
         if stalled_length > 1 or abs(node.position[:-1]).max(initial=0) > _LARGEST_LOGARITHM:
-            return nodes, "infinity" if node.tangent[:-1].max() > 0.01 else "boundary"
+            escapes = face.growth(node.position, node.tangent).max() > 0.01
+            return nodes, "infinity" if escapes else "boundary"
         # At a corner, the steps can shuffle back and forth without getting anywhere.
         if len(nodes) > _STUCK and (
             abs(nodes[-_STUCK].position - node.position).max() < 10 * _CORNER_STEP

@@ -3,22 +3,28 @@
 A position holds the logarithms of the species that are present, and last the parameter on a scale
 that is linear near zero and logarithmic beyond. Steps then mean the same in any units, a density
 cannot turn negative, and a branch cannot slip onto the boundary branch that it meets.
+A species that may be negative counts as always present, and has a scale like the parameter's.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
 
+from refugia.analysis.bifurcation.expansion import Expansion
+from refugia.analysis.equilibria import present
+from refugia.analysis.equilibria.conservation import FollowedTotals
 from refugia.analysis.kinetics import Compiled, derivative, kinetics_of
 from refugia.analysis.linear import Linearisation
 from refugia.models.model import Model
-from refugia.schema import Array, Flags
+from refugia.schema import Array, Counts, Flags
 
 # The range is widened by this fraction, so that a threshold exactly at its end is found.
 _SLACK = 1e-10
 _ZERO = 1e-8
+_ROUNDED_ZERO = 1e-12
 _CONVERGED = 1e-10
 _ROUNDING_FLOOR = 1e-7
 _NEWTON_STEPS = 10
@@ -28,15 +34,27 @@ _PROJECTION_STEPS = 40
 class Family:
     """The kinetics of a model as parameter `index` runs from `low` to `high`."""
 
-    def __init__(self, model: Model, parameters: Array, index: int, low: float, high: float):
-        self.model = model
-        self.kinetics = kinetics_of(model)
-        self.index = index
-        slopes = [derivative(rate, model.parameter_symbols[index]) for rate in model.reactions]
-        self.sensitivity = Compiled(model, slopes, (len(slopes),))
-        """The derivative of the rates by the parameter."""
+    def __init__(
+        self,
+        model: Model,
+        parameters: Array,
+        index: int,
+        span: tuple[float, float],
+        totals: FollowedTotals | None = None,
+    ) -> None:
+        self.model, self.totals = model, totals
+        self.solved = solved = totals.model if totals else model
+        """The model whose roots are followed. In it, conserved totals replace redundant rates."""
+        self.kinetics = kinetics_of(solved)
+        self.index, self.name = index, model.parameter_names[index]
+        slopes = [derivative(rate, model.parameter_symbols[index]) for rate in solved.reactions]
+        self.sensitivity = Compiled(solved, slopes, (len(slopes),))
+        """The derivative of its rates by the parameter."""
+        self.units = np.ones(len(model.species))
+        """For a signed species, the size below which its scale is linear."""
+        low, high = span
         self.low, self.high = low, high
-        self._parameters = parameters
+        self._parameters = np.array(totals.extend(parameters)) if totals else parameters
         # Near zero the scale must be fine, however far the other end of the range lies.
         usual = min(high - low, 1, abs(model.parameters[index].default or 1))
         nearest = min(abs(low), abs(high)) if low > 0 or high < 0 else 1e-4 * usual
@@ -54,10 +72,31 @@ class Family:
         """The derivative of the parameter by its coordinate."""
         return float(self._unit * np.cosh(coordinate))
 
-    def parameters(self, value: float) -> Array:
+    def solved_parameters(self, value: float) -> Array:
         vector = self._parameters.copy()
         vector[self.index] = value
         return vector
+
+    def parameters(self, value: float) -> Array:
+        return self.solved_parameters(value)[: len(self.model.parameters)]
+
+    def linearise(self, state: Array, value: float) -> Linearisation:
+        parameters = self.parameters(value)
+        weights = self.totals.weights(parameters) if self.totals else None
+        return Linearisation.at(self.model, state, parameters, totals=weights)
+
+    def expand(self, point: "Point") -> Expansion:
+        return Expansion(self.model, point.state, self.parameters(point.value), self.totals)
+
+    def fit_units(self, states: Sequence[Array]) -> None:
+        """Take the units from some equilibria, before any branch is followed."""
+        for index, sizes in enumerate(np.abs(states).T):
+            if sizes.any():
+                self.units[index] = 0.1 * np.median(sizes[sizes > 1e-9 * sizes.max()])
+
+    def sizes(self, state: Array) -> Array:
+        """What a change of each species is large or small against. It is zero for an absent one."""
+        return np.where(self.model.is_signed, np.hypot(state, self.units), state)
 
     def clip(self, value: float) -> float:
         """A value as it is reported: inside the range, and zero if only rounding is left."""
@@ -67,12 +106,17 @@ class Family:
         """Whether two values are one, as far as a singular point can be located."""
         return abs(value - other) <= tolerance * max(abs(value), 10 * self._unit)
 
+    def same_state(self, state: Array, other: Array) -> bool:
+        """Whether two states are one, as far as a crossing can be located."""
+        tolerance = np.where(self.model.is_signed, 1e-3, 1e-5) * self.sizes(other)
+        return bool((abs(state - other) <= tolerance).all())
+
     def poles(self) -> list[float]:
         """The values in the range at which the equations divide by zero, whatever the state."""
 
         def divisors(value: Array | float) -> Array:
             values = [value if i == self.index else p for i, p in enumerate(self._parameters)]
-            return self.kinetics.divisors(np.ones(self.kinetics.size), values)
+            return kinetics_of(self.model).divisors(np.ones(self.kinetics.size), values)
 
         spread = map(self.value, np.linspace(self.first, self.last, 500))
         grid = np.union1d(np.linspace(self.low, self.high, 501), [*map(self.clip, spread)])
@@ -101,38 +145,74 @@ class Face:
         self.family = family
         self.present = present
         self.species = np.flatnonzero(present)
-        self._block = np.ix_(self.species, self.species)
+        self._signed = np.flatnonzero(family.model.is_signed[present])
+        """Places in a position."""
+        self._units = family.units[self.species[self._signed]]
+        self._rows = self._equations()
+        self._block = np.ix_(self._rows, self.species)
+        self._per_capita = ~family.model.is_signed[present] & (self._rows == self.species)
+
+    @classmethod
+    def of(cls, family: Family, state: Array) -> "Face":
+        return cls(family, present(family.model, state))
+
+    def _equations(self) -> Counts:
+        """The rates to solve. A total that replaced an absent species' rate must still be held."""
+        rows, totals = self.species.copy(), self.family.totals
+        if totals is None:
+            return rows
+        for row, law in zip(totals.replaced, totals.formulas, strict=True):
+            spare = [at for at, i in enumerate(rows) if law[i] != 0 and i not in totals.replaced]
+            if spare and not self.present[row]:
+                rows[spare[0]] = row
+        return rows
 
     def position(self, state: Array, value: float) -> Array:
-        return np.append(np.log(state[self.species]), self.family.coordinate(value))
+        own = state[self.species]
+        position = np.append(np.log(own), self.family.coordinate(value))
+        position[self._signed] = np.arcsinh(own[self._signed] / self._units)
+        return position
 
-    def _unpack(self, position: Array) -> tuple[Array, Array]:
+    def _state(self, position: Array) -> Array:
         state = np.zeros(len(self.present))
         state[self.species] = np.exp(position[:-1])
-        return state, self.family.parameters(self.family.value(position[-1]))
+        if len(self._signed):
+            state[self.species[self._signed]] = self._units * np.sinh(position[self._signed])
+        return state
 
     def point(self, position: Array) -> Point:
-        state, parameters = self._unpack(position)
-        linear = Linearisation.at(self.family.model, state, parameters)
-        return Point(position, state, float(parameters[self.family.index]), linear)
+        state, value = self._state(position), self.family.value(position[-1])
+        if len(self._signed):
+            state[self.species[self._signed[abs(position[self._signed]) < _ROUNDED_ZERO]]] = 0
+        return Point(position, state, value, self.family.linearise(state, value))
+
+    def growth(self, position: Array, tangent: Array) -> Array:
+        """How fast the logarithm of each species' size changes along a tangent."""
+        signs = np.ones(len(self.species))
+        signs[self._signed] = np.tanh(position[self._signed])
+        return np.asarray(signs * tangent[:-1])
 
     def system(self, position: Array) -> tuple[Array, Array]:
         """The per-capita rates and their derivatives by the position, in rows of unit size."""
-        state, parameters = self._unpack(position)
-        kinetics, density = self.family.kinetics, state[self.species]
-        linearised = kinetics.linear_system(state, parameters)
-        rates = linearised[self.species, -1]
-        matrix = np.empty((len(density), len(position)))
-        matrix[:, :-1] = linearised[self._block] * density - np.diag(rates)
-        sensitivity = self.family.sensitivity(state, parameters)[self.species]
-        matrix[:, -1] = sensitivity * self.family.stretch(position[-1])
+        family, state = self.family, self._state(position)
+        parameters = family.solved_parameters(family.value(position[-1]))
+        sizes = (family.sizes(state) if len(self._signed) else state)[self.species]
+        linearised = family.kinetics.linear_system(state, parameters)
+        rates = linearised[self._rows, -1]
+        matrix = np.empty((len(sizes), len(position)))
+        matrix[:, :-1] = linearised[self._block] * sizes - np.diag(rates * self._per_capita)
+        sensitivity = family.sensitivity(state, parameters)[self._rows]
+        matrix[:, -1] = sensitivity * family.stretch(position[-1])
         size = abs(matrix).max(axis=1, initial=0)
         return rates / size, matrix / size[:, None]
 
     def holds(self, position: Array) -> bool:
         """Whether the absent species stay absent. Immigration, for one, brings them back."""
-        state, parameters = self._unpack(position)
-        return not (abs(self.family.kinetics.rates(state, parameters)[~self.present]) > 0).any()
+        if self.present.all():
+            return True
+        parameters = self.family.parameters(self.family.value(position[-1]))
+        rates = kinetics_of(self.family.model).rates(self._state(position), parameters)
+        return not (abs(rates[~self.present]) > 0).any()
 
     def correct(self, guess: Array, normal: Array) -> Array | None:
         """The equilibrium on the plane through `guess` at right angles to `normal`, if near."""

@@ -12,12 +12,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import optimize
 
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
 
 _NEUTRAL = 1e-12
+_IDLE = 1e-14
 _PLACE_TOLERANCE = 2e-12
 _MOST_CHANGES_IN_CHORD = 6
 _DIP = 0.05
@@ -43,11 +45,25 @@ class Change:
     tallies: tuple[int, int]
 
 
-def growing_modes(point: Point) -> Reading | None:
+def idle_roots(curve: Curve) -> int:
+    """How many roots stay at zero all along a curve, as it lies on a line of equilibria."""
+    if not curve.face.family.totals:
+        # The Jacobian then gives such a root as exactly zero, which is harmless.
+        return 0
+    some = [point.linear for point in curve.points[:: max(1, len(curve.points) // 4)]]
+    return min(int((abs(it.roots()) <= _IDLE * abs(it.jacobian).max()).sum()) for it in some)
+
+
+def moving_roots(point: Point, idle: int) -> NDArray[Any]:
+    values = point.linear.roots()
+    return values[np.argsort(abs(values))[idle:]] if idle else values
+
+
+def growing_modes(point: Point, *, idle: int) -> Reading | None:
     """Counts the eigenvalues that grow without diffusion. A neutral saddle changes nothing."""
     if not point.linear.smooth:
         return None
-    values = point.linear.roots()
+    values = moving_roots(point, idle)
     noise = _NEUTRAL * abs(values)
     distance = np.log(abs(values.real) + noise + np.finfo(float).tiny).sum()
     return Reading(int((values.real > noise).sum()), float(distance))

@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from refugia.analysis.equilibria.conservation import FollowedTotals
 from refugia.analysis.linear import Linearisation
 from refugia.models.model import Model
 from refugia.schema import Array
@@ -82,12 +83,19 @@ def _apply(expression: sympy.Expr, arguments: list[_Jet]) -> _Jet:
 class Expansion:
     """The Taylor terms of `f(u) + div(D(u) grad u)` about one equilibrium."""
 
-    def __init__(self, model: Model, state: Array, parameters: Array) -> None:
+    def __init__(
+        self, model: Model, state: Array, parameters: Array, totals: FollowedTotals | None = None
+    ) -> None:
         self.model = model
         self.state = state
         self._point = np.concatenate([state, parameters])
         self._size = len(state)
-        self.linear = Linearisation.at(model, state, parameters)
+        weights = totals.weights(parameters) if totals else None
+        self.linear = Linearisation.at(model, state, parameters, totals=weights)
+        self.held = (
+            Expansion(totals.model, state, np.array(totals.extend(parameters))) if totals else self
+        )
+        """That of the equations which fix the equilibrium, conserved totals included."""
 
     def _expand(self, *directions: Vector) -> tuple[_Jet, _Jet]:
         """Jets of f and D. A direction may go on past the species, into the parameters."""
@@ -127,8 +135,8 @@ class Expansion:
         """How `(J - k^2 D) shape` changes with a parameter, as the equilibrium moves with it."""
         along = np.zeros(len(self._point))
         along[self._size + index] = 1
-        sensitivity = self._expand(along)[0][:, 1].real
+        sensitivity = self.held._expand(along)[0][:, 1].real
         if sensitivity.any():
-            along[: self._size] = np.linalg.solve(self.linear.characteristic(0), sensitivity)
+            along[: self._size] = np.linalg.solve(self.held.linear.characteristic(0), sensitivity)
         rates, diffusion = self._expand(along, shape)
         return np.asarray(rates[:, 3] - k**2 * diffusion[..., 1] @ shape)

@@ -9,12 +9,20 @@ import numpy as np
 
 from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Point
-from refugia.analysis.bifurcation.detection import Change, band_edges, changes, growing_modes
+from refugia.analysis.bifurcation.detection import (
+    Change,
+    band_edges,
+    changes,
+    growing_modes,
+    idle_roots,
+    moving_roots,
+)
 from refugia.analysis.bifurcation.results import ThresholdKind
 from refugia.analysis.linear import Linearisation
 
 _DOUBLE_ROOT = 1e-3
 _SHORT_WAVE = 1e8
+_LONG_WAVE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -28,13 +36,13 @@ class Event:
     omega: float | None = 0.0
 
 
-def _uniform_event(curve: Curve, change: Change) -> Event | None:
+def _uniform_event(curve: Curve, change: Change, idle: int) -> Event | None:
     """A fold, a transcritical or a Hopf point; or a jump; or None if it is rounding noise."""
     chord = int(change.place)
     points = [change.before, change.after, *curve.points[chord : chord + 2]]
     if not all(point.linear.smooth for point in points):
         return Event(change.place, change.before)
-    spectra = [point.linear.roots() for point in points]
+    spectra = [moving_roots(point, idle) for point in points]
     rank = min(change.tallies)
     before, after, *ends = (complex(values[np.argsort(-values.real)[rank]]) for values in spectra)
     reach = max(abs(value.real) for value in ends)
@@ -50,8 +58,14 @@ def _uniform_event(curve: Curve, change: Change) -> Event | None:
     return Event(change.place, change.before, "fold" if turns else "transcritical")
 
 
+def _decays(linear: Linearisation, k: float, root: complex) -> bool:
+    """Whether the mode nearest `root` decays at k. Beside a trough of its growth, it does not."""
+    values = linear.roots(k)
+    return bool(values[np.argmin(abs(values - root))].real < 0)
+
+
 def _peak_frequency(linear: Linearisation, k: float, oscillating: bool) -> float | None:
-    """The frequency of a mode whose growth rate touches zero at this k, if there is one."""
+    """The frequency of a mode whose growth rate peaks at zero at this k, if there is one."""
     values = linear.roots(k)
     candidates = values[values.imag > 0] if oscillating else values[values.imag == 0]
     if not len(candidates):
@@ -61,7 +75,8 @@ def _peak_frequency(linear: Linearisation, k: float, oscillating: bool) -> float
     slope = linear.growth_slope(k, value)
     # Opposite real eigenvalues, and a complex pair turning real, give double roots as well.
     touches = abs(value.real) < 1e-6 * separation and abs(slope) < 1e-2 * separation
-    return value.imag if touches else None
+    peaks = touches and any(_decays(linear, k * side, value) for side in (0.998, 1.002))
+    return value.imag if peaks else None
 
 
 def _spatial_event(curve: Curve, change: Change, oscillating: bool) -> Event:
@@ -85,15 +100,32 @@ def _spatial_event(curve: Curve, change: Change, oscillating: bool) -> Event:
         # Beside a species that does not diffuse, a band can come in from infinite k.
         values = linear.roots(math.sqrt(_SHORT_WAVE * typical))
         omega = abs(values[np.argmin(abs(values.real))].imag)
-        if (omega > 0) == oscillating:
+        starts = _decays(linear, math.sqrt(1e-4 * _SHORT_WAVE * typical), 1j * omega)
+        if (omega > 0) == oscillating and starts:
             return Event(change.place, point, kind, None, float(omega))
+    # A conserved total makes the longest waves neutral, so a band can open there. At a fold, one
+    # opens no more slowly than the uniform root grows.
+    slow = abs(linear.roots()).min() / abs(linear.diffusivities()).max()
+    long = curve.face.family.totals and not oscillating and edges.min() < _LONG_WAVE * slow
+    if long and _decays(linear, math.sqrt(1e-2 * slow), 0):
+        return Event(change.place, point, kind)
     return Event(change.place, point)
+
+
+def opens_at_once(curve: Curve, place: float) -> bool:
+    """Whether all wavenumbers are neutral, as when an immobile species shares a conserved total."""
+    linear, chord = curve.point(place).linear, int(place)
+    if not all(end.linear.has_immobile_species() for end in curve.points[chord : chord + 2]):
+        return False
+    rate, k = linear.typical_scales()
+    return bool((abs(linear.roots(k * np.array([1, 10])).real.max(axis=1)) < 1e-8 * rate).all())
 
 
 def events_on(curve: Curve) -> Iterator[Event]:
     """Every event on a curve, in no particular order."""
-    for change in changes(curve, growing_modes):
-        if event := _uniform_event(curve, change):
+    idle = idle_roots(curve)
+    for change in changes(curve, partial(growing_modes, idle=idle)):
+        if event := _uniform_event(curve, change, idle):
             yield event
     size = len(curve.face.present)
     # A Turing point needs two species, and a wave point three.

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from refugia.schema import Caution, Schema
 
 ThresholdKind = Literal["turing", "hopf", "wave", "fold", "transcritical"]
@@ -25,7 +27,10 @@ class Amplitude(Schema):
 
 
 class PatternRange(Schema):
-    """The values of the parameter at which one pattern is stable. An open end is None."""
+    """The values of the parameter at which one pattern is stable.
+
+    Only a result stored by version 1.0.0 may have an open end, which is None.
+    """
 
     pattern: Literal["spots", "stripes", "holes"]
     low: float | None
@@ -41,6 +46,8 @@ class PatternPrediction(Schema):
     """The side of the threshold on which the critical mode grows."""
     stable_ranges: list[PatternRange] | None
     """None where the prediction is withheld; the message says why."""
+    trusted_range: tuple[float, float] | None = None
+    """The values near onset at which the amplitude equations hold. The ranges are cut off there."""
     message: str
 
 
@@ -67,11 +74,13 @@ class Threshold(Schema):
     value: float
     state: dict[str, float]
     k: float | None
-    """The critical wavenumber. None if the instability enters at infinitely short waves."""
+    """The critical wavenumber. None if the instability enters at infinitely short waves. At a
+    Turing point it is 0 if a conserved total lets the longest waves grow first."""
     omega: float | None
     """The critical angular frequency; 0 for a stationary mode."""
     positive: bool
-    """Whether it lies on a branch with every species present, or at the end of one."""
+    """Whether it lies on a branch with every species present, or at the end of one. A signed
+    species is always present."""
     primary: bool
     """Whether the equilibrium is stable, diffusion included, on one side of it."""
     branch: int
@@ -84,13 +93,24 @@ class Threshold(Schema):
     cycle: HopfCycle | None = None
 
 
+class Crossover(Schema):
+    """A change of regime at which no mode is neutral: those that grow change their character."""
+
+    value: float
+    state: dict[str, float]
+    branch: int
+    regimes: tuple[str, str]
+    """Just below and just above it: `hopf` and `turing-hopf`, or `turing` and `wave`."""
+    description: str
+
+
 class Branch(Schema):
     """A curve of equilibria, in the order in which it was followed. It may turn back."""
 
     positive: bool
     """Whether every species is present on it."""
     values: list[float]
-    """The parameter at each point. The branch's thresholds are among the points."""
+    """The parameter at each point. The branch's thresholds and crossovers are among them."""
     states: dict[str, list[float]]
     regimes: list[str]
     """The regime that holds from each point to the next."""
@@ -111,7 +131,7 @@ class Extreme(Schema):
 
 
 class BifurcationDiagram(Schema):
-    """Every branch of non-negative equilibria over a range of one parameter."""
+    """Every branch of equilibria over a range of one parameter. Only signed species go negative."""
 
     species: list[str]
     vary: str
@@ -125,3 +145,9 @@ class BifurcationDiagram(Schema):
     axis_ranges: dict[str, tuple[float, float]]
     """A span to draw for each species, which leaves out the runs to infinity."""
     warnings: list[Caution]
+    crossovers: list[Crossover] = Field(default_factory=list)
+    """The changes of regime that are no threshold, by increasing value."""
+    totals: str | None = None
+    """The conserved totals that were held, such as "u + v = 2"."""
+    near: dict[str, float] | None = None
+    """The state that has those totals: the request's, or else every species at 1."""

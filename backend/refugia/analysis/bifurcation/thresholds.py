@@ -5,25 +5,29 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from refugia.analysis.bifurcation import wording
-from refugia.analysis.bifurcation.amplitude import amplitude_coefficients, predict_patterns
+from refugia.analysis.bifurcation import other_states, wording
 from refugia.analysis.bifurcation.branch_summary import BranchSummary, summarise, turning_points
-from refugia.analysis.bifurcation.branches import BranchSearch, neutral_direction
+from refugia.analysis.bifurcation.branches import BranchSearch
 from refugia.analysis.bifurcation.cautions import cautions
-from refugia.analysis.bifurcation.coordinates import Family, Point
-from refugia.analysis.bifurcation.expansion import Expansion
-from refugia.analysis.bifurcation.lyapunov import hopf_cycle
-from refugia.analysis.bifurcation.neutral_modes import Event
-from refugia.analysis.bifurcation.results import BifurcationDiagram, Branch, Extreme, Threshold
+from refugia.analysis.bifurcation.coordinates import Family
+from refugia.analysis.bifurcation.normal_forms import threshold_at
+from refugia.analysis.bifurcation.results import (
+    BifurcationDiagram,
+    Branch,
+    Crossover,
+    Extreme,
+    Threshold,
+)
+from refugia.analysis.equilibria.conservation import checked_near, follow_totals
 from refugia.analysis.linear import Linearisation
 from refugia.errors import InputError
 from refugia.models.model import Model
-from refugia.schema import Progress, no_progress
+from refugia.schema import Array, Progress, no_progress
 
 _NARROWEST_RANGE = 1e-7
 _LARGEST_VALUE = 1e30
 _SEEDING_SHARE = 0.6
-_SUMMARISED = ("pole", "line-of-equilibria", "jump", "neutral")
+_SUMMARISED = ("pole", "line-of-equilibria", "jump", "neutral", "signed-states")
 
 
 def checked_family(
@@ -47,7 +51,7 @@ def checked_family(
     if high - low < _NARROWEST_RANGE * size:
         raise InputError("The ends of the range agree to seven digits. Widen it.", "range")
     vector = model.parameter_vector({**(parameters or {}), varied.name: (low + high) / 2})
-    family = Family(model, vector, index, low, high)
+    family = Family(model, vector, index, (low, high))
     if model.has_constant_diffusion:
         trials = [family.parameters(value) for value in np.linspace(low, high, 64)]
         transport = Linearisation.of_transport(model, np.transpose(trials))
@@ -56,80 +60,58 @@ def checked_family(
     return family
 
 
-def _is_degenerate(family: Family, expansion: Expansion, point: Point) -> bool:
-    """Whether the quadratic term, which a plain exchange of stability needs, vanishes."""
-    direction, adjoint = neutral_direction(point), point.linear.critical_vectors()[1]
-    mode = (direction, 0j)
-    quadratic = abs(adjoint @ expansion.interaction(mode, mode))
-    cubic = abs(adjoint @ expansion.interaction(mode, mode, mode))
-    # Where the whole rate vanishes with the parameter, so does the cubic term.
-    beside = family.parameters(family.value(point.position[-1] + 0.1))
-    nearby = abs(adjoint @ Expansion(family.model, point.state, beside).interaction(mode, mode))
-    return bool(quadratic <= 1e-6 * np.fmax(cubic, nearby))
-
-
-def _threshold(family: Family, event: Event, regimes: tuple[str, str], branch: int) -> Threshold:
-    assert event.kind is not None
-    point, vary = event.point, family.model.parameter_names[family.index]
-    threshold = Threshold(
-        kind=event.kind,
-        value=family.clip(point.value),
-        state=family.model.by_species(point.state),
-        k=event.k,
-        omega=event.omega,
-        positive=bool(point.state.all()),
-        primary="stable" in regimes,
-        branch=branch,
-        regimes=regimes,
-        description="",
-    )
-    expansion, remark = Expansion(family.model, point.state, family.parameters(point.value)), ""
-    if event.kind == "turing" and event.k:
-        threshold.amplitude = amplitude = amplitude_coefficients(expansion, family.index, event.k)
-        remark = "It has no amplitude equations: the model is not smooth, or two modes resonate."
-        if amplitude:
-            density = threshold.state[amplitude.species]
-            varied = family.model.parameters[family.index]
-            threshold.prediction = predict_patterns(
-                amplitude, varied, threshold.value, density, threshold.primary
-            )
-            remark = threshold.prediction.message
-    elif event.kind == "hopf" and event.omega:
-        threshold.cycle = hopf_cycle(expansion, family.index, event.omega)
-        remark = threshold.cycle.message if threshold.cycle else ""
-    elif event.kind == "transcritical":
-        invaders = neutral_direction(point)[point.state == 0]
-        threshold.positive = bool((invaders > 0).all() or (invaders < 0).all())
-        if _is_degenerate(family, expansion, point):
-            remark = "The quadratic term vanishes, so this is a pitchfork or a degenerate crossing."
-    threshold.description = wording.describe(threshold, vary, remark)
-    return threshold
+def _with_totals(family: Family, near: Array | None) -> Family:
+    span, vector = (family.low, family.high), family.parameters(family.low)
+    totals = follow_totals(family.model, vector, {family.index: span}, near)
+    return Family(family.model, vector, family.index, span, totals) if totals else family
 
 
 def _is_repeat(threshold: Threshold, other: Threshold, family: Family) -> bool:
-    """Whether two branches report one crossing."""
+    """Whether two branches report one crossing, or the tip of a pitchfork reports it twice."""
     return (
         threshold.kind == other.kind
-        and threshold.branch != other.branch
+        and (threshold.branch != other.branch or threshold.kind == "transcritical")
         and family.same(threshold.value, other.value)
         and math.isclose(threshold.k or 0, other.k or 0, rel_tol=1e-5)
-        and np.allclose([*threshold.state.values()], [*other.state.values()], rtol=1e-5, atol=0)
+        and family.same_state(*(np.array([*it.state.values()]) for it in (threshold, other)))
     )
 
 
-def _thresholds(family: Family, summaries: Sequence[BranchSummary]) -> list[Threshold]:
+def _interest(threshold: Threshold) -> tuple[bool, bool]:
+    """A crossing is told from the branch that changes its stability."""
+    return threshold.primary, threshold.regimes[0] != threshold.regimes[1]
+
+
+def _thresholds(
+    family: Family, summaries: Sequence[BranchSummary], stretches: Sequence[other_states.Stretch]
+) -> list[Threshold]:
     kept: list[Threshold] = []
     for branch, summary in enumerate(summaries):
-        for event, regimes in summary.events:
+        for position, (event, _) in enumerate(summary.events):
             if event.kind is None:
                 continue
-            threshold = _threshold(family, event, regimes, branch)
+            threshold = threshold_at(summary, position, branch, stretches)
             repeats = [old for old in kept if _is_repeat(threshold, old, family)]
             if not repeats:
                 kept.append(threshold)
-            elif threshold.primary and not repeats[0].primary:
+            elif _interest(threshold) > _interest(repeats[0]):
                 kept[kept.index(repeats[0])] = threshold
     return sorted(kept, key=lambda threshold: (not threshold.positive, threshold.value))
+
+
+def _crossovers(family: Family, summaries: Sequence[BranchSummary]) -> list[Crossover]:
+    found = (
+        Crossover(
+            value=family.clip(point.value),
+            state=family.model.by_species(point.state),
+            branch=branch,
+            regimes=regimes,
+            description=wording.describe_crossover(family, family.clip(point.value), regimes),
+        )
+        for branch, summary in enumerate(summaries)
+        for point, regimes in summary.crossovers
+    )
+    return sorted(found, key=lambda crossover: crossover.value)
 
 
 def _branch(family: Family, summary: BranchSummary) -> Branch:
@@ -144,15 +126,20 @@ def _branch(family: Family, summary: BranchSummary) -> Branch:
 
 
 def _axis_ranges(family: Family, branches: Sequence[Branch]) -> dict[str, tuple[float, float]]:
-    tops = dict.fromkeys(family.model.species, 0.0)
+    spans = dict.fromkeys(family.model.species, (0.0, 0.0))
     for branch in branches:
         values, shown = np.array(branch.values), np.ones(len(branch.values), dtype=bool)
         for index, end in zip((0, -1), branch.ends, strict=True):
             if end == "infinity":
                 shown &= abs(values - values[index]) >= 0.05 * np.ptp(values)
         for name, densities in branch.states.items():
-            tops[name] = float(np.array(densities)[shown].max(initial=tops[name]))
-    return {name: (0.0, 1.05 * top or 1.0) for name, top in tops.items()}
+            drawn = [*np.array(densities)[shown].tolist(), *spans[name]]
+            spans[name] = min(drawn), max(drawn)
+    flat = {name: (-1.0 if name in family.model.signed else 0.0, 1.0) for name in spans}
+    return {
+        name: (1.05 * low, 1.05 * high) if low < high else flat[name]
+        for name, (low, high) in spans.items()
+    }
 
 
 def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[BranchSummary]]:
@@ -160,8 +147,10 @@ def _explore(family: Family, progress: Progress) -> tuple[BranchSearch, list[Bra
     search = BranchSearch(family, lambda: progress(done))
     values = search.seed_values()
     for count, value in enumerate(values):
-        progress(done := _SEEDING_SHARE * count / len(values))
-        search.seed_at(value)
+        progress(done := _SEEDING_SHARE * count / len(values) / 2)
+        search.find_seeds(value)
+    for share in search.follow_seeds():
+        progress(done := _SEEDING_SHARE * (1 + share) / 2)
     search.seed_between()
     summaries = []
     # The list grows while it is read, since a crossing may lead to a new branch.
@@ -181,18 +170,20 @@ def find_thresholds(
     span: Sequence[float],
     parameters: Mapping[str, float] | None = None,
     *,
+    near: Mapping[str, float] | None = None,
     progress: Progress = no_progress,
 ) -> BifurcationDiagram:
-    """Follow every non-negative equilibrium as `vary` runs over `span = (low, high)`.
+    """Follow every equilibrium as `vary` runs over `span = (low, high)`.
 
     Turing, Hopf, wave, fold and transcritical points are located to a relative 1e-8 or better.
+    Where the kinetics conserve totals, they are held at those of `near`.
     """
-    family = checked_family(model, vary, span, parameters)
-    vary = model.parameter_names[family.index]
+    family = _with_totals(checked_family(model, vary, span, parameters), checked_near(model, near))
     # Trial points may overflow or hit a pole. Every value that is kept is checked.
     with np.errstate(all="ignore"):
         search, summaries = _explore(family, progress)
-        thresholds = _thresholds(family, summaries)
+        stretches = list(other_states.stretches(summaries))
+        thresholds = _thresholds(family, summaries, stretches)
         extremes = [
             Extreme(
                 species=model.species[species],
@@ -204,14 +195,20 @@ def find_thresholds(
             for branch, summary in enumerate(summaries)
             for species, is_peak, point in turning_points(summary.curve)
         ]
-        warnings = cautions(search, summaries, vary)
+        warnings = cautions(search, summaries, near is not None)
     branches = [_branch(family, summary) for summary in summaries]
+    crossovers = _crossovers(family, summaries)
     notes = [w.message for w in warnings if w.code in _SUMMARISED]
     if branches or not search.continuum_values:
-        notes.insert(0, wording.summary(family, vary, branches, thresholds))
+        found = wording.summary(family, branches, thresholds, search.meets_lines)
+        crossed = dict.fromkeys(it.description for it in crossovers if branches[it.branch].positive)
+        notes[:0] = [found, *[*crossed][:2], *other_states.overlaps(family, stretches)]
+    totals = family.totals
+    if totals and near is not None:
+        notes.insert(0, f"The equations conserve {totals.description}, which is held.")
     return BifurcationDiagram(
         species=list(model.species),
-        vary=vary,
+        vary=family.name,
         range=(family.low, family.high),
         summary=" ".join(notes),
         thresholds=thresholds,
@@ -219,4 +216,7 @@ def find_thresholds(
         extremes=extremes,
         axis_ranges=_axis_ranges(family, branches),
         warnings=warnings,
+        crossovers=crossovers,
+        totals=totals.description if totals else None,
+        near=model.by_species(totals.near) if totals else None,
     )

@@ -11,6 +11,7 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from refugia.analysis import PointAnalysis, analyze
+from refugia.analysis.equilibria.conservation import checked_near
 from refugia.analysis.formula_variables import (
     Point,
     selected,
@@ -56,6 +57,8 @@ class CurvesRequest(ModelRequest):
     x: CurveAxis
     curves: list[CurveFormula] = Field(min_length=1, max_length=12)
     y_label: str = Field(default="", max_length=100)
+    near: dict[str, float] | None = None
+    """A state whose conserved totals are held. A species that it leaves out is at 1."""
 
 
 class Curve(Schema):
@@ -106,6 +109,7 @@ def resolve(request: CurvesRequest, sources: Sources) -> CurvesRequest:
         _resolve_curve(model, curve, x.name, f"curves.{index}")
         for index, curve in enumerate(request.curves)
     ]
+    checked_near(model, request.near)
     parameters = model.resolve_parameters(request.parameters)
     return pinned(request, model, parameters=parameters, x=x, curves=curves)
 
@@ -121,14 +125,19 @@ class _Evaluator:
     def _analyze(self, changes: tuple[tuple[str, float], ...]) -> PointAnalysis | None:
         analysis = None
         try:
-            analysis = analyze(self._model, self._request.parameters | dict(changes))
+            parameters = self._request.parameters | dict(changes)
+            analysis = analyze(self._model, parameters, near=self._request.near, follow=False)
         except InputError as error:
             cautions = [Caution(code="undefined", message=error.message)]
         else:
             cautions, chosen = list(analysis.warnings), selected(analysis)
             if chosen is None or not chosen.positive:
                 message = "No equilibrium has every species present, so the curve has no value."
-                analysis, cautions = None, [Caution(code="no-equilibrium", message=message)]
+                left_out = [it for it in cautions if it.code == "signed-states"]
+                analysis, cautions = (
+                    None,
+                    [Caution(code="no-equilibrium", message=message), *left_out],
+                )
         at = ", ".join(f"{name} = {value:g}" for name, value in changes) or "these parameters"
         for caution in cautions:
             placed = Caution(code=caution.code, message=f"At {at}: {caution.message}")

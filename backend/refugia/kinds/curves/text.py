@@ -33,8 +33,12 @@ def methods(job: FinishedJob) -> Iterator[str]:
     growth = f"the growth rate, as the largest real part of the eigenvalues of {MATRIX}"
     formulas = dict.fromkeys(curve["formula"] for curve in job.request["curves"])
     named = joined([growth if formula == "growth" else formula for formula in formulas])
+    sign = "" if job.request.get("signed") else "positive "
     yield (
-        f"At the positive equilibrium, for {axis_words(x)} from {number(x['min'])} to "
+        f"At the {sign}equilibrium, for {axis_words(x)} from {number(x['min'])} to "
         f"{number(x['max'])}, we evaluated {named}."
     )
+    if near := job.request.get("near"):
+        state = joined([f"{name} = {number(value)}" for name, value in near.items()])
+        yield f"Any conserved total was held at its value for {state}."
     yield PREFERRED

@@ -24,6 +24,7 @@ def _diagram(result: Data, species: str) -> Panel:
     branches = sorted(result["branches"], key=lambda branch: not branch["positive"])
     lines = [line for branch in branches for line in _stretches(branch, species)]
     special = [(it, f"{it['kind']}-point") for it in result["thresholds"]]
+    special += [(it, "crossover-point") for it in result.get("crossovers", ())]
     special += [(it, "extreme") for it in result["extremes"] if it["species"] == species]
     points = [
         Points(

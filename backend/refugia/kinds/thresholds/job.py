@@ -6,6 +6,7 @@ from pydantic import Field
 
 from refugia.analysis import BifurcationDiagram, find_thresholds
 from refugia.analysis.bifurcation.thresholds import checked_family
+from refugia.analysis.equilibria.conservation import checked_near
 from refugia.errors import InputError
 from refugia.figures.thumbnails import curves_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
@@ -23,6 +24,8 @@ class ThresholdsRequest(ModelRequest):
     range: tuple[float, float] | None = None
     """Its lowest and highest value. By default its typical span, or a quarter of its value to
     four times it."""
+    near: dict[str, float] | None = None
+    """A state whose conserved totals are held. A species that it leaves out is at 1."""
 
 
 def resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
@@ -33,6 +36,7 @@ def resolve(request: ThresholdsRequest, sources: Sources) -> ThresholdsRequest:
     if span is None:
         raise InputError(f"Give the range of {varied.name}, such as [0, 1].", "range")
     checked_family(model, varied.name, span, request.parameters)
+    checked_near(model, request.near)
     # The varied parameter needs no value of its own, but a resolved request has them all.
     stand_in = {} if value is not None else {varied.name: sum(span) / 2}
     parameters = model.resolve_parameters(stand_in | request.parameters)
@@ -43,11 +47,18 @@ def run(request: ThresholdsRequest, context: RunContext) -> Outcome[BifurcationD
     assert request.range is not None
     model = requested_model(request)
     diagram = find_thresholds(
-        model, request.vary, request.range, request.parameters, progress=context.progress
+        model,
+        request.vary,
+        request.range,
+        request.parameters,
+        near=request.near,
+        progress=context.progress,
     )
     first = diagram.species[0]
-    top = diagram.axis_ranges[first][1]
-    curves = [(b.values, [min(u, top) for u in b.states[first]]) for b in diagram.branches]
+    low, top = diagram.axis_ranges[first]
+    curves = [
+        (b.values, [min(max(u, low), top) for u in b.states[first]]) for b in diagram.branches
+    ]
     return Outcome(diagram, curves_thumbnail(curves))
 
 

@@ -14,11 +14,14 @@ def varied(job: FinishedJob) -> dict[str, str]:
 
 
 def methods(job: FinishedJob) -> Iterator[str]:
-    found = result_of(job)["thresholds"]
+    result = result_of(job)
+    found, sign = result["thresholds"], "" if job.request.get("signed") else "non-negative "
     yield (
-        f"The branches of non-negative equilibria were followed in {job.request['vary']} by "
+        f"The branches of {sign}equilibria were followed in {job.request['vary']} by "
         f"numerical continuation, and changes of stability were located {STABILITY}."
     )
+    if result.get("totals"):
+        yield f"The kinetics conserve {result['totals']}, which was held throughout."
     if any(it["amplitude"] for it in found):
         yield "At Turing points, amplitude equations were derived to third order."
     if any(it["cycle"] for it in found):

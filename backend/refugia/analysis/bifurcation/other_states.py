@@ -1,0 +1,94 @@
+"""The stable states that a population may reach in place of a pattern or a cycle."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, groupby
+
+import numpy as np
+
+from refugia.analysis.bifurcation import wording
+from refugia.analysis.bifurcation.branch_summary import UNDEFINED, BranchSummary
+from refugia.analysis.bifurcation.coordinates import Face, Family, Point
+
+_STABLE_WHEN_UNIFORM = ("stable", "turing", "wave")
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a branch with one regime, along which the parameter rises."""
+
+    face: Face
+    regime: str
+    points: list[Point]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.points[0].value, self.points[-1].value
+
+    def at(self, value: float) -> Point | None:
+        family = self.face.family
+        if not self.span[0] <= value <= self.span[1]:
+            return None
+        *columns, coordinates = np.transpose([point.position for point in self.points])
+        wanted = family.coordinate(value)
+        guess = np.array([*(np.interp(wanted, coordinates, it) for it in columns), wanted])
+        position = self.face.correct(guess, np.eye(len(guess))[-1])
+        return self.face.point(guess if position is None else position)
+
+
+def stretches(summaries: Sequence[BranchSummary]) -> Iterator[Stretch]:
+    """The stretches that attract, or that may give rise to a pattern or a cycle."""
+    for summary in summaries:
+        start = 0
+        for regime, run in groupby(summary.regimes[:-1]):
+            points = summary.points[start : (start := start + len(list(run))) + 1]
+            # A state that is only neutral counts as `stable` too, but it attracts nothing.
+            neutral = regime == "stable" and not points[len(points) // 2].linear.roots().real.all()
+            if regime not in ("unstable", UNDEFINED) and not (neutral and len(points) > 2):
+                yield Stretch(summary.curve.face, regime, sorted(points, key=lambda it: it.value))
+
+
+def _absent(face: Face) -> list[str]:
+    return [
+        name for name, it in zip(face.family.model.species, face.present, strict=True) if not it
+    ]
+
+
+def beside(family: Family, found: Sequence[Stretch], onset: Point) -> str:
+    """Names the other states that are stable, or form a pattern, at a threshold."""
+    sentences = []
+    for stretch in sorted(found, key=lambda it: it.face.present.sum()):
+        point = stretch.at(onset.value) if stretch.regime in _STABLE_WHEN_UNIFORM else None
+        if point is None or family.same_state(point.state, onset.state):
+            continue
+        state = wording.state_words(family.model.by_species(point.state))
+        if stretch.regime != "stable":
+            sentences.append(f"The equilibrium {state} is {wording.REGIMES[stretch.regime]} here.")
+        elif absent := _absent(stretch.face):
+            sentences.append(
+                f"Extinction of {wording.listed(absent)} ({state}) is also stable here, and a run "
+                "may end in it instead."
+            )
+        else:
+            sentences.append(
+                f"The equilibrium {state} is also stable here, and a run may end in it instead."
+            )
+    return " ".join(sentences[:_MOST_NAMED])
+
+
+def overlaps(family: Family, found: Sequence[Stretch]) -> list[str]:
+    """Says where a state with every species present has a stable rival."""
+    shared: dict[tuple[str, ...], list[tuple[float, float]]] = {}
+    for pair in combinations(found, 2):
+        low, high = max(it.span[0] for it in pair), min(it.span[1] for it in pair)
+        for main, rival in (pair, pair[::-1]):
+            contested = main.face.present.all() and rival.regime == "stable"
+            if contested and low < high and not family.same(low, high, 1e-5):
+                shared.setdefault(tuple(_absent(rival.face)), []).append((low, high))
+    sentences = []
+    for absent in sorted(shared, key=len, reverse=True)[:_MOST_NAMED]:
+        what = f"Extinction of {wording.listed(absent)}" if absent else "A second equilibrium"
+        where = wording.spans_in_words(family, shared[absent])
+        sentences.append(f"{what} is stable {where}, so a run there may end in it.")
+    return sentences
