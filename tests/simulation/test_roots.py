@@ -120,6 +120,13 @@ def test_a_herd_dies_out_behind_its_predators(solver, shape):
     assert not fields[1, 0].any() and fields[1, 1].max() < 1e-4
 
 
+@pytest.mark.parametrize(("predators", "prey"), [(0.3, 0), (1e-7, 1)])
+def test_a_trace_of_prey_lives_only_if_the_predators_are_rarer_than_its_root(predators, prey):
+    start = formulas(u="1e-9*(x < 9)", v=predators)
+    fields = frames(HERD, [28], grid=grid(16, 1, 1), initial=start)
+    assert fields[-1, 0].max() == pytest.approx(prey, abs=0.01 * prey)
+
+
 @every_method
 def test_a_rate_per_head_is_the_same_model(solver):
     model = {"equations": "du/dt = u*(r - h*u^(p - 1)) + lap(u)\nr = 1\nh = 2\np = 0.5"}

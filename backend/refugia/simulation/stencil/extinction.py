@@ -20,7 +20,7 @@ from refugia.simulation.stencil.layout import Layout
 _FAST = 100.0
 """A loss per head is hopeless at this many times the kinetics' usual rate."""
 _NEGLIGIBLE = 0.03
-"""As a share of the tolerance times the species' greatest density so far."""
+"""As a share of the tolerance times the species' size."""
 _REMNANT = 1e-4
 _UNSEEN = 1e-3
 """These two are shares of a negligible density: what is set to zero, and what is no error."""
@@ -83,7 +83,9 @@ class Remnants:
     @property
     def limits(self) -> Array:
         """The values of `limit_symbols`."""
-        return np.append(self._fastest, self._share * self.peaks)
+        # A line that began only far below a tiny start would be too stiff to step.
+        sizes = np.maximum(self.peaks, self._steep.problem.scales)
+        return np.append(self._fastest, self._share * sizes)
 
     def unseen_errors(self, state: Array) -> Array:
         """For each species, the error that does not count, since it is dying out somewhere."""
