@@ -62,6 +62,14 @@ def test_roots_that_only_cross_or_coincide_have_no_peak(jacobian, ratio):
     assert REGIMES[Linearisation(0.7 * np.array(jacobian), diffusion).regimes()[0]] == "hopf"
 
 
+def test_a_root_that_rises_only_to_zero_has_no_peak():
+    # The immobile species alone have the roots 0 and -0.6, which are the limits for short waves.
+    jacobian = np.array([[0, 1.7, -0.02], [0, -0.6, -1.1], [1.3, 2.3, 2.3]])
+    linear = Linearisation(jacobian, np.diag([0, 0, 10.0]))
+    assert sampled_peak(jacobian, linear.diffusion, np.geomspace(1e-3, 1e3, 2000)) == 0
+    assert REGIMES[linear.regimes()[0]] == "hopf"
+
+
 @pytest.mark.parametrize("size", [2, 3])
 def test_a_margin_vanishes_where_the_peak_leaves_zero(size):
     # The Brusselator at a = 0.5. With diffusion (1, 9), its top root is level at k = 0 when the
