@@ -97,6 +97,15 @@ def test_another_stable_equilibrium_is_named_with_its_state():
     assert regimes == ["stable", "unstable", "turing"]
 
 
+def test_an_origin_with_no_jacobian_is_named_where_it_attracts():
+    ratio = model("u' = u*(1 - u) - a*u*v/(u + v)", "v' = v*(u/(u + v) - 0.5)")
+    diagram = find_thresholds(ratio, "a", (0.5, 1.9))
+    # Among scarce populations the share of prey falls for good once 1 - a < -0.5.
+    assert "Extinction of u and v attracts some starts for a from 1.5 to 1.9" in diagram.summary
+    (hopf,) = [t for t in diagram.thresholds if t.kind == "hopf"]
+    assert "(u = 0, v = 0) also attracts here" in hopf.description
+
+
 def test_no_rival_is_named_where_there_is_none():
     assert "also stable" not in onset_of("guin").description
     assert "is stable for" not in find_thresholds(thomas(), "a", (80, 100)).summary

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from itertools import combinations, groupby
 
 import numpy as np
+from scipy import optimize
 
 from refugia.analysis.bifurcation import wording
 from refugia.analysis.bifurcation.branch_summary import UNDEFINED, BranchSummary
+from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Face, Family, Point
+from refugia.analysis.trajectories.vanishing import draws_in
+from refugia.schema import Array
 
-_STABLE_WHEN_UNIFORM = ("stable", "turing", "wave")
+_RIVALS = ("stable", "turing", "wave", UNDEFINED)
 _MOST_NAMED = 3
 
 
@@ -21,6 +25,11 @@ class Stretch:
     face: Face
     regime: str
     points: list[Point]
+
+    @property
+    def attracts(self) -> bool:
+        """A singular stretch is kept only where scarce populations fall into it."""
+        return self.regime in ("stable", UNDEFINED)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -37,9 +46,34 @@ class Stretch:
         return self.face.point(guess if position is None else position)
 
 
+def _singular_stretches(curve: Curve, scales: Array) -> Iterator[Stretch]:
+    """Where an extinction with no Jacobian attracts, as with a ratio-dependent response."""
+    family = curve.face.family
+
+    def pull(place: float) -> float:
+        point = curve.point(place)
+        parameters = family.parameters(point.value)
+        singular = not point.linear.smooth
+        return 1.0 if singular and draws_in(family.model, parameters, point.state, scales) else -1.0
+
+    last = len(curve.points) - 1
+    for sign, run in groupby(range(last + 1), pull):
+        if sign > 0:
+            places: list[float] = list(run)
+            if places[0] > 0:
+                places.insert(0, optimize.bisect(pull, places[0] - 1, places[0], xtol=1e-7))
+            if places[-1] < last:
+                places.append(optimize.bisect(pull, places[-1], places[-1] + 1, xtol=1e-7))
+            points = sorted(map(curve.point, places), key=lambda it: it.value)
+            yield Stretch(curve.face, UNDEFINED, points)
+
+
 def stretches(summaries: Sequence[BranchSummary]) -> Iterator[Stretch]:
     """The stretches that attract, or that may give rise to a pattern or a cycle."""
     for summary in summaries:
+        if UNDEFINED in summary.regimes and not summary.curve.face.present.all():
+            usual = np.max([it.points[len(it.points) // 2].state for it in summaries], axis=0)
+            yield from _singular_stretches(summary.curve, np.where(usual > 0, usual, 1))
         start = 0
         for regime, run in groupby(summary.regimes[:-1]):
             points = summary.points[start : (start := start + len(list(run))) + 1]
@@ -59,15 +93,16 @@ def beside(family: Family, found: Sequence[Stretch], onset: Point) -> str:
     """Names the other states that are stable, or form a pattern, at a threshold."""
     sentences = []
     for stretch in sorted(found, key=lambda it: it.face.present.sum()):
-        point = stretch.at(onset.value) if stretch.regime in _STABLE_WHEN_UNIFORM else None
+        point = stretch.at(onset.value) if stretch.regime in _RIVALS else None
         if point is None or family.same_state(point.state, onset.state):
             continue
         state = wording.state_words(family.model.by_species(point.state))
-        if stretch.regime != "stable":
+        if not stretch.attracts:
             sentences.append(f"The equilibrium {state} is {wording.REGIMES[stretch.regime]} here.")
         elif absent := _absent(stretch.face):
+            how = "is also stable" if stretch.regime == "stable" else "also attracts"
             sentences.append(
-                f"Extinction of {wording.listed(absent)} ({state}) is also stable here, and a run "
+                f"Extinction of {wording.listed(absent)} ({state}) {how} here, and a run "
                 "may end in it instead."
             )
         else:
@@ -79,16 +114,19 @@ def beside(family: Family, found: Sequence[Stretch], onset: Point) -> str:
 
 def overlaps(family: Family, found: Sequence[Stretch]) -> list[str]:
     """Says where a state with every species present has a stable rival."""
-    shared: dict[tuple[str, ...], list[tuple[float, float]]] = {}
+    shared: dict[tuple[tuple[str, ...], str], list[tuple[float, float]]] = {}
     for pair in combinations(found, 2):
         low, high = max(it.span[0] for it in pair), min(it.span[1] for it in pair)
         for main, rival in (pair, pair[::-1]):
-            contested = main.face.present.all() and rival.regime == "stable"
+            contested = main.face.present.all() and rival.attracts
             if contested and low < high and not family.same(low, high, 1e-5):
-                shared.setdefault(tuple(_absent(rival.face)), []).append((low, high))
+                shared.setdefault((tuple(_absent(rival.face)), rival.regime), []).append(
+                    (low, high)
+                )
     sentences = []
-    for absent in sorted(shared, key=len, reverse=True)[:_MOST_NAMED]:
+    for absent, regime in sorted(shared, key=lambda it: -len(it[0]))[:_MOST_NAMED]:
         what = f"Extinction of {wording.listed(absent)}" if absent else "A second equilibrium"
-        where = wording.spans_in_words(family, shared[absent])
-        sentences.append(f"{what} is stable {where}, so a run there may end in it.")
+        where = wording.spans_in_words(family, shared[absent, regime])
+        how = "is stable" if regime == "stable" else "attracts some starts"
+        sentences.append(f"{what} {how} {where}, so a run there may end in it.")
     return sentences
