@@ -74,6 +74,12 @@ def test_the_normal_forms_in_any_units(rate, expected, branches, unit):
     assert diagram.warnings == []
 
 
+def test_the_arms_of_a_pitchfork_are_each_other_s_rivals():
+    diagram = find_thresholds(model("du/dt = p*u - u^3").with_signed(True), "p", (-1, 1))
+    assert "A second equilibrium is stable for p from 0 to 1" in diagram.summary
+    assert diagram.thresholds[0].regimes == ("stable", "unstable")
+
+
 def test_a_small_loop_of_negative_states_is_found():
     loop = model("du/dt = 1e-6 - (u + 2)^2 - (p - 0.5)^2").with_signed(True)
     assert found(find_thresholds(loop, "p", (-1, 1))) == [("fold", 0.499), ("fold", 0.501)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, groupby
+from itertools import accumulate, combinations, groupby
 
 import numpy as np
 from scipy import optimize
@@ -74,8 +74,10 @@ def stretches(summaries: Sequence[BranchSummary]) -> Iterator[Stretch]:
         if UNDEFINED in summary.regimes and not summary.curve.face.present.all():
             usual = np.max([it.points[len(it.points) // 2].state for it in summaries], axis=0)
             yield from _singular_stretches(summary.curve, np.where(usual > 0, usual, 1))
-        start = 0
-        for regime, run in groupby(summary.regimes[:-1]):
+        # The two arms of a pitchfork have one regime, but are two states.
+        tips = {id(event.point) for event, _ in summary.events if event.kind == "transcritical"}
+        start, arms = 0, accumulate(id(point) in tips for point in summary.points)
+        for (regime, _), run in groupby(zip(summary.regimes[:-1], arms, strict=False)):
             points = summary.points[start : (start := start + len(list(run))) + 1]
             # A state that is only neutral counts as `stable` too, but it attracts nothing.
             neutral = regime == "stable" and not points[len(points) // 2].linear.roots().real.all()
