@@ -55,6 +55,27 @@ def test_single_points_answer_where_a_map_has_no_equilibrium_to_follow():
     assert sum(dict(point.equilibria[point.selected].state).values()) == pytest.approx(3)
 
 
+@pytest.mark.filterwarnings("ignore::refugia.RefugiaWarning")
+def test_a_single_point_counts_the_equilibria_that_are_too_many_for_a_map():
+    model = "du/dt = sin(a*u) - u/b + lap(u)"
+    result = refugia.regime_map(model, x=("a", 1, 1.01, 2), y=("b", 60, 61, 2))
+    assert any("Analyse single points" in caution.message for caution in result.warnings)
+    u = np.linspace(0.01, 61, 100_000)
+    crossings = np.count_nonzero(np.diff(np.sign(np.sin(u) - u / 60)))
+    assert (
+        sum(it.positive for it in refugia.analyze(model, {"a": 1, "b": 60}).equilibria) == crossings
+    )
+
+
+@pytest.mark.filterwarnings("ignore::refugia.RefugiaWarning")
+def test_trajectories_decide_a_marginal_cell():
+    model = "du/dt = a*u - u*v\ndv/dt = u*v - b*v"
+    (caution,) = refugia.regime_map(model, x=("a", 1, 2, 3), y=("b", 1, 2, 3)).warnings
+    assert "Follow trajectories" in caution.message
+    (orbit,) = refugia.trajectories(model, {"a": 1, "b": 1}, starts=[[1.01, 1]]).trajectories
+    assert "closed orbit of period 6.283" in orbit.message
+
+
 @follows("Set near to a state that has yours.")
 def test_near_gives_the_thresholds_at_its_total(advice):
     exchange = "(b*(k + g*a^2/(1 + a^2)) - a)"

@@ -53,10 +53,6 @@ def _request(
     return {**fields, "kind": kind, "model": model, "parameters": parameters or {}}
 
 
-def _given(**fields: Any) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value is not None}
-
-
 def _axis(axis: Axis | None, field: str) -> Any:
     if isinstance(axis, str):
         return {"name": axis}
@@ -134,7 +130,7 @@ def regime_map(
         names = ", ".join(model.parameters)
         raise InputError(f"Give both x and y, from the parameters {names}.", "y" if x else "x")
     axes = {"x": _axis(x, "x"), "y": _axis(y, "y")}
-    request = _request("map", model, parameters, **axes, **_given(near=near, signed=signed))
+    request = _request("map", model, parameters, **axes, near=near, signed=signed)
     return announced(_computed(request, progress))
 
 
@@ -152,7 +148,7 @@ def thresholds(
 
     `near` and `signed` are as for `regime_map`.
     """
-    choices = _given(near=near, signed=signed)
+    choices = {"near": near, "signed": signed}
     request = _request("thresholds", model, parameters, vary=vary, range=range, **choices)
     return announced(_computed(request, progress))
 

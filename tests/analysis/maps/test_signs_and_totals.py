@@ -5,7 +5,7 @@ import pytest
 
 from refugia.analysis import analyze, compute_map
 from refugia.models import parse_model
-from tests.analysis.maps.test_maps import CASES, axis, codes, curves
+from tests.analysis.maps.test_maps import BRUSSELATOR, CASES, axis, codes, curves
 
 PLANKTON = (
     "dP/dt = r*P*(1-P/108) - 0.7*Z*P^2/(5.7^2+P^2) + 0.04*lap(P)\n"
@@ -129,6 +129,21 @@ def test_a_total_whose_weight_follows_an_axis():
     ((e, m),) = curves(result, "existence")
     assert m == pytest.approx(2 * e + 1, rel=1e-7)
     assert result.totals == "e N + P = 2 e + 1" and result.warnings == []
+
+
+def test_a_turing_hopf_point_beside_two_totals():
+    held = "\np_t = q - p + lap(p)\nq_t = p - q + 2*lap(q)\nm_t = 0"
+    result = compute_map(parse_model(BRUSSELATOR + held), axis("a", 1, 2, 5), axis("b", 2.1, 4, 5))
+    (point,) = result.points
+    expected = (4 / 3, 25 / 9, np.sqrt(2 / 3), 4 / 3)
+    assert (point.x, point.y, point.k, point.omega) == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_turing_hopf_point_of_the_longest_waves():
+    cycle = "\nu_t = 1 - (B + 1)*u + u^2*v + lap(u)\nv_t = B*u - u^2*v + lap(v)\nD = 0.1"
+    axes = axis("g", 0.5, 1.1, 5), axis("B", 1.1, 3, 5)
+    (point,) = compute_map(parse_model(PINNING + cycle), *axes, near={"a": 0.4, "b": 2}).points
+    assert (point.x, point.y, point.k, point.omega) == pytest.approx((0.927922, 2, 0, 1), abs=2e-6)
 
 
 def test_extinction_is_named_where_it_is_stable_beside_coexistence():

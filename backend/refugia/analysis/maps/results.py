@@ -46,6 +46,7 @@ class MapPoint(Schema):
     y: float
     state: dict[str, float]
     k: float
+    """0 if a conserved total lets the longest waves grow first."""
     omega: float
 
 
