@@ -143,3 +143,23 @@ def test_swings_that_reach_no_cycle_are_not_promised(text, fate, at_risk):
 def test_a_cycle_of_three_species_is_expected_once_it_is_seen():
     result = analyze(parse_model("u' = 1 - 4*u + u^2*v\nv' = 3*u - u^2*v\nw' = u - w"))
     assert (result.departure.fate, result.expect) == ("cycle", "oscillations")
+
+
+def test_a_top_predator_that_cannot_invade_the_cycle_below_it_is_not_promised_a_future():
+    model = parse_model(
+        "u' = u*(1 - u) - 5*u*v/(1 + 5*u) + lap(u)\n"
+        "v' = 5*u*v/(1 + 5*u) - 0.4*v - v*w/(1 + 8*v) + lap(v)\n"
+        "w' = w*(v/(1 + 8*v) - 0.07) + lap(w)"
+    )
+    result = analyze(model)
+    (index,) = result.other_cycling
+    assert (result.equilibria[index].absent, result.expect) == (["w"], None)
+
+    def rates(_, y):
+        u, v = np.exp(y[:2])
+        return 1 - u - 5 * v / (1 + 5 * u), 5 * u / (1 + 5 * u) - 0.4, v / (1 + 8 * v) - 0.07
+
+    # It could invade the equilibrium, but the mean of its growth over the cycle is negative.
+    assert rates(0, np.log([*result.equilibria[index].state.values()][:2]))[2] > 0
+    assert solve_ivp(rates, (0, 1000), [-1, -1, 0], rtol=1e-6).y[2, -1] < -5
+    assert "die out" in result.verdict

@@ -154,6 +154,9 @@ class PointAnalysis(Schema):
     """The other equilibria that attract, as positions in the list."""
     other_turing: list[int] = Field(default_factory=list)
     """The other equilibria whose regime is `turing`, `wave` or `turing-hopf`."""
+    other_cycling: list[int] = Field(default_factory=list)
+    """The other equilibria that lack a species, and about which the rest oscillate. The missing
+    species may be unable to invade that cycle."""
     may_die_out: list[str] = Field(default_factory=list)
     """The species of the selected equilibrium that other starts, or its instability, can lose."""
     departure: Departure | None = None

@@ -21,8 +21,14 @@ def _grows_unchecked(model: Model, parameters: Array, scales: Array) -> bool:
     return bool((rates.diagonal() > 0).any())
 
 
+def _cycles_without(other: Equilibrium, chosen: Equilibrium) -> bool:
+    """Whether two or more species oscillate at an equilibrium that lacks one of the chosen's."""
+    fewer = set(other.absent) - set(chosen.absent) and len(other.state) - len(other.absent) > 1
+    return bool(fewer) and any(real > 0 and imaginary for real, imaginary in other.eigenvalues)
+
+
 def _expected(result: PointAnalysis, chosen: Equilibrium) -> Expected | None:
-    if result.other_stable or result.may_die_out or chosen.marginal:
+    if result.other_stable or result.other_cycling or result.may_die_out or chosen.marginal:
         return None
     if chosen.regime == "hopf" and chosen.positive:
         fate = result.departure.fate if result.departure else "unsettled"
@@ -50,6 +56,7 @@ def add_prospects(
     result.other_stable = [index for index, each in others if each.attracts]
     patterned = ("turing", "wave", "turing-hopf")
     result.other_turing = [index for index, each in others if each.regime in patterned]
+    result.other_cycling = [index for index, each in others if _cycles_without(each, chosen)]
     lost = {name for index in result.other_stable for name in result.equilibria[index].absent}
     if chosen.regime not in (None, "stable", "unstable"):
         lost.update(np.array(model.species)[crossing_zero(model, parameters)].tolist())

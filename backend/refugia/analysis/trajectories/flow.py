@@ -141,9 +141,8 @@ class Flow:
         velocity: Array = self._straightened(state, self._rooted)[self.moving] / units
         if not math.isfinite(sum(velocity.tolist())):
             # A trial step may dip below zero under a root. Past a pole, make the solver reject it.
-            rates = self._kinetics.rates(np.maximum(state, self._floors), self.parameters)[
-                self.moving
-            ]
+            lifted = np.maximum(state, self._floors)
+            rates = self._kinetics.rates(lifted, self.parameters)[self.moving]
             return np.where(np.isfinite(rates), rates / units, _REPELLING_RATE)
         for slot in (i for i in self._cancelling if units[i] < _RARE * self._scales[i]):
             # Rounding ruins (1 - exp(-u)) / u for tiny u, but not the slope, which equals it.

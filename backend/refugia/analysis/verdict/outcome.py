@@ -138,6 +138,13 @@ def _doubt(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
         return [f"{grows} may not last: {_listed(result.may_die_out)} can die out."]
     if result.other_stable and chosen.attracts:
         return [f"{grows} may not last: the populations can move to another stable state."]
+    if result.other_cycling:
+        other = result.equilibria[result.other_cycling[0]]
+        names = _listed(other.absent)
+        return [
+            f"Without {names}, the others oscillate about {_state(other)}. Once scarce, {names} "
+            "may fail to invade that cycle, and die out."
+        ]
     return []
 
 
