@@ -76,7 +76,9 @@ def test_a_line_has_its_wavelength():
 
 @pytest.mark.parametrize("along", [X, Y])
 def test_one_stout_band_from_wall_to_wall_is_a_stripe(along):
-    assert describe(1 + 0.5 * np.cos(np.pi * along / along.max())).kind == "stripes"
+    band = 1 + 0.5 * np.cos(np.pi * along / along.max())
+    assert describe(band, predicted_wavelength=2 * along.max()).kind == "stripes"
+    assert (describe(band).kind, describe(band).wavelength) == ("localized", None)
 
 
 def test_a_wall_leaves_a_cut_spot_round_and_a_cut_stripe_long():

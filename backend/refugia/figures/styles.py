@@ -103,6 +103,7 @@ MARKERS = {
     "holes": Style("Holes", INK, 5, shape="square", hollow=True),
     "oscillating": Style("Uniform oscillation", INK, 5, shape="triangle-up", hollow=True),
     "waves": Style("Waves", INK, 5, shape="triangle-up"),
+    "localized": Style("Localized", INK, 5, shape="triangle-down"),
     "no-result": Style("No result", RED, 5, shape="x"),
 }
 

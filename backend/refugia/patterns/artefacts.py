@@ -1,5 +1,6 @@
 """Reasons to doubt a simulated pattern, each with a fixed code and a remedy."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,13 +14,21 @@ from refugia.schema import Caution
 
 FEWEST_WAVELENGTH_CELLS = 8
 FEWEST_FRONT_CELLS = 2
+_AMPLE_WAVELENGTH_CELLS = 14
+_BARE_STEP_CELLS = 1.5
 _LATTICE_SHARE = 0.3
 _SETTLED_SWING_OF_WAVES = 0.3
 _ENOUGH_E_FOLDINGS = 10
 _WHOLE_SIDE = 0.9
 
 
-def _resolution(pattern: Pattern, dx: float) -> Iterator[Caution]:
+def finer_grid(shape: tuple[int, ...], dx: float, division: int) -> str:
+    """The advice to cut each cell into this many along a side."""
+    ny, nx = (count * division if count > 1 else 1 for count in shape)
+    return f"Set grid.dx to {dx / division:.6g}, with nx = {nx} and ny = {ny} for the same domain."
+
+
+def _resolution(pattern: Pattern, shape: tuple[int, ...], dx: float) -> Iterator[Caution]:
     if pattern.lattice_share is not None and pattern.lattice_share > _LATTICE_SHARE:
         yield Caution(
             code="lattice-scale",
@@ -29,17 +38,19 @@ def _resolution(pattern: Pattern, dx: float) -> Iterator[Caution]:
         )
     wavelength = pattern.wavelength or pattern.predicted_wavelength
     if wavelength is not None and wavelength < FEWEST_WAVELENGTH_CELLS * dx:
+        shortest = min(wavelength, pattern.predicted_wavelength or wavelength)
         yield Caution(
             code="coarse-wavelength",
             message=f"One wavelength ({wavelength:.3g}) spans {wavelength / dx:.1f} cells, and "
-            f"{FEWEST_WAVELENGTH_CELLS} are needed. Set grid.dx to {wavelength / 12:.2g} or less.",
+            f"{FEWEST_WAVELENGTH_CELLS} are needed. "
+            + finer_grid(shape, dx, math.ceil(_AMPLE_WAVELENGTH_CELLS * dx / shortest)),
         )
     elif pattern.front_cells is not None and pattern.front_cells < FEWEST_FRONT_CELLS:
         yield Caution(
             code="coarse-front",
             message=f"The steepest edge spans {pattern.front_cells:.1f} cells, so the lattice may "
-            f"pin or square off the patches. Set grid.dx to {dx / 2:.3g}, or run the refinement "
-            "check to see whether it matters.",
+            "pin or square off the patches. "
+            + finer_grid(shape, dx, 2 if pattern.front_cells > _BARE_STEP_CELLS else 4),
         )
 
 
@@ -57,13 +68,21 @@ def _domain(pattern: Pattern, inside: Mask, dx: float) -> Iterator[Caution]:
             f"({wavelength:.3g}), so its size decides what can form. Use more cells or a larger "
             f"grid.dx, for a side of {5 * wavelength:.3g} or more.",
         )
-    elif pattern.wavelength is not None and pattern.wavelength > _WHOLE_SIDE * max(lengths):
+    elif (longest := _longest_wave(pattern)) > _WHOLE_SIDE * max(lengths, default=math.inf):
         yield Caution(
             code="small-domain",
-            message=f"The measured wavelength ({pattern.wavelength:.3g}) takes up the whole domain "
+            message=f"The longest wave ({longest:.3g}) takes up the whole domain "
             f"({max(lengths):.3g}), so it may be set by the domain and not by the model. To "
-            "measure it, use a domain several times as long.",
+            "see whether it is, use a domain several times as long.",
         )
+
+
+def _longest_wave(pattern: Pattern) -> float:
+    """The wavelength, or the size of what a model that makes waves has made instead."""
+    makes_waves = (pattern.predicted_wavelength or pattern.period) and not pattern.spread_speed
+    if pattern.wavelength or not (makes_waves and pattern.spectrum):
+        return pattern.wavelength or 0.0
+    return 2 * math.pi / pattern.spectrum.k[int(np.argmax(pattern.spectrum.power))]
 
 
 def _imposed(pattern: Pattern) -> Caution:
@@ -75,11 +94,18 @@ def _imposed(pattern: Pattern) -> Caution:
     )
 
 
-def _unsettled(pattern: Pattern, t_end: float) -> Iterator[Caution]:
+def _unsettled(pattern: Pattern, t_end: float, across: float) -> Iterator[Caution]:
     allowed = (
         _SETTLED_SWING_OF_WAVES if pattern.kind == "waves" and pattern.period else SETTLED_CHANGE
     )
-    if pattern.recent_change > allowed:
+    if pattern.front_speed:
+        crossed = t_end + 1.5 * across / pattern.front_speed
+        yield Caution(
+            code="still-changing",
+            message=f"A front is still travelling at t = {t_end:g}, so the means will change. To "
+            f"see what it leaves behind, set t_end to {crossed:.3g}.",
+        )
+    elif pattern.recent_change > allowed:
         yield Caution(
             code="still-changing",
             message=f"The run had not settled by t = {t_end:g}, so its class and measurements may "
@@ -136,10 +162,12 @@ def find_artefacts(
     imposed = shaped_from_outside and pattern.kind not in ("uniform", "oscillating", "waves")
     inside = np.ones(final.shape[1:], dtype=bool) if mask is None else mask
     cautions = [
-        *_resolution(pattern, dx),
+        *_resolution(pattern, inside.shape, dx),
         *([_imposed(pattern)] if imposed else _domain(pattern, inside, dx)),
-        *_unsettled(pattern, t_end),
+        *_unsettled(pattern, t_end, dx * math.hypot(*inside.shape)),
     ]
-    if regime is not None and (reason := _disagreement(pattern, regime, growth_max or 0.0, t_end)):
+    # An extinction is the explanation, and the summary leads with it.
+    expected = None if pattern.extinct else regime
+    if expected and (reason := _disagreement(pattern, expected, growth_max or 0.0, t_end)):
         cautions.append(Caution(code="contradicts-analysis", message=reason))
     return cautions

@@ -1,5 +1,6 @@
 """How far a run was from having settled when it ended."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,10 +23,12 @@ class Interval:
     span: float
     """The time between the two."""
 
-    def change(self, scales: Array, first_is_flat: bool) -> float:
-        """The most that any species changed, relative to the size of its own pattern."""
-        changes = []
+    def change(self, scales: Array, first_is_flat: bool, dying: Container[int] = ()) -> float:
+        """The most that any lasting species changed, relative to the size of its own pattern."""
+        changes = [0.0]
         for index, (before, after) in enumerate(zip(self.before, self.after, strict=True)):
+            if index in dying:
+                continue
             size, spread = typical_size(after, float(scales[index])), float(after.std())
             shows = index == 0 and not first_is_flat
             least = (FLAT_CONTRAST if shows else FADING_CONTRAST) * size

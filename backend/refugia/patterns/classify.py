@@ -1,14 +1,17 @@
 """Names a simulated field's pattern, from measures that are free of scale."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 from scipy import ndimage
 
 from refugia.patterns.change import SETTLED_CHANGE, Interval, change_of_statistics, change_of_swing
 from refugia.patterns.motion import Motion
 from refugia.patterns.patches import Mask, Patches, Shapes, measure_shapes
+from refugia.patterns.repetition import repeats
 from refugia.patterns.sizes import FADING_CONTRAST, FLAT_CONTRAST, typical_size
 from refugia.patterns.spectrum import Spectrum, spatial_scales
 from refugia.schema import Array, Schema
@@ -23,6 +26,7 @@ PatternKind = Literal[
     "holes",
     "oscillating",
     "waves",
+    "localized",
 ]
 PATTERN_KINDS: tuple[PatternKind, ...] = get_args(PatternKind)
 
@@ -33,6 +37,7 @@ _MOSTLY_ROUND = 0.68
 # A labyrinth has a few round fragments by chance. Real spots among stripes also skew the field.
 _PARTLY_ROUND, _PARTLY_ROUND_IF_SKEWED, _SKEWED = 0.25, 0.125, 0.17
 _PARALLEL = 0.5
+_REMNANT_SHARE = 0.05
 
 
 class Pattern(Schema):
@@ -50,6 +55,14 @@ class Pattern(Schema):
     predicted_wavelength: float | None = None
     """That of the fastest growing mode, from the linear analysis."""
     wavelength: float | None = None
+    """Given only where something repeats."""
+    extinct: list[str] = Field(default_factory=list)
+    """The species that have died out or are dying out."""
+    front_speed: float | None = None
+    """Of a front that is travelling at the end, over the last fifth of the run."""
+    spread_speed: float | None = None
+    """Of the last front in the run, even if it has since crossed the habitat or leaves a
+    stationary pattern behind."""
     period: float | None = None
     """Of a pattern that moves in cycles, or pulses in place."""
     skewness: float | None = None
@@ -177,12 +190,16 @@ def describe_pattern(
     forced: bool = False,
     earlier: tuple[float, NDArray[Any]] | None = None,
     response_time: float = 0.0,
+    extinct: Mapping[int, str] | None = None,
+    spread_speed: float | None = None,
+    travelling: bool = False,
 ) -> Pattern:
     """Classify and measure `final[species, y, x]`. `scales` is each species' starting size.
 
     A run is `forced` if a parameter changes in time. `earlier` is a time shortly before the end,
     with the state then. A run that is short beside the `response_time` of its leading mode is
-    judged by how much it would change in that time.
+    judged by how much it would change in that time. `extinct` names the dying species by position.
+    `spread_speed` is that of the run's last front, which may still be `travelling`.
     """
     fields = np.asarray(final, dtype=np.float64)
     inside = np.ones(fields.shape[1:], dtype=bool) if mask is None else mask
@@ -194,7 +211,11 @@ def describe_pattern(
         _noisy_moving_kind(motion, contrast) if noise_driven else _moving_kind(motion, size, spread)
     )
     fading = contrast < FADING_CONTRAST and motion.at(1).std() < 0.95 * motion.at(0.75).std()
-    is_flat = contrast < FLAT_CONTRAST or fading or moving in ("uniform", "oscillating")
+    extinct = extinct or {}
+    # What is left of a dying population has the shape of the habitat, and is no pattern.
+    if remnant := 0 in extinct and values.max() < _REMNANT_SHARE * scales[0]:
+        moving = None
+    is_flat = contrast < FLAT_CONTRAST or fading or remnant or moving in ("uniform", "oscillating")
     cycles = moving in ("oscillating", "waves")
     period = motion.between(0.5, 1).liveliest().period() if cycles else None
     interval = _last_interval(fields, inside, motion, earlier)
@@ -204,19 +225,23 @@ def describe_pattern(
         change = change_of_statistics(motion, size)
     else:
         horizon = max(0.1 * float(np.ptp(motion.times)), response_time)
-        change = interval.change(scales, is_flat) * horizon / interval.span
+        change = interval.change(scales, is_flat, extinct) * horizon / interval.span
     # Whatever was judged flat in the first species is drawn flat in the others too.
     flat_below = max(FLAT_CONTRAST, 10 * contrast) if is_flat else FLAT_CONTRAST
     common: dict[str, Any] = {
         "contrast": contrast,
         "predicted_wavelength": predicted_wavelength,
         "period": period,
+        "extinct": list(extinct.values()),
+        "spread_speed": spread_speed,
         "recent_change": change,
         "colour_ranges": [
             _colour_range(species[inside], float(scale), flat_below)
             for species, scale in zip(fields, scales, strict=True)
         ],
     }
+    if is_flat and travelling:
+        return Pattern(kind="waves", front_speed=spread_speed, **common)
     if is_flat:
         return Pattern(kind=moving or "uniform", **common)
 
@@ -227,13 +252,17 @@ def describe_pattern(
         surface = ndimage.gaussian_filter(surface, found.wavelength / dx / 12)
     shapes = measure_shapes(surface, inside, periodic, found.wavelength, dx)
     skewness = float(np.mean(deviation[inside] ** 3))
+    periodic_in_space = repeats(surface, inside, dx, found, shapes, predicted_wavelength)
     if cycles:
         travels = not (forced and _pulses_in_place(motion, period))
     else:
         travels = not noise_driven and _is_front(interval, shapes, predicted_wavelength)
+    travels |= travelling and not periodic_in_space
+    stationary = _stationary_kind(shapes, skewness) if periodic_in_space else "localized"
     return Pattern(
-        kind="waves" if travels else _stationary_kind(shapes, skewness),
-        wavelength=found.wavelength,
+        kind="waves" if travels else stationary,
+        wavelength=found.wavelength if periodic_in_space else None,
+        front_speed=spread_speed if travels and travelling else None,
         skewness=skewness,
         area_fraction=shapes.dense.area_fraction,
         dense_patches=shapes.dense,

@@ -59,7 +59,8 @@ class Motion:
 
     def is_cycling(self, turns: int = 2) -> bool:
         """Whether most cells turn back at least this often, which drift and growth do not."""
-        return float(np.median([_turns(series) for series in self.probes.T])) >= turns
+        counts = [len(turning_points(it, _SWING_SHARE * np.ptp(it))) for it in self.probes.T]
+        return float(np.median(counts)) >= turns
 
     def period(self) -> float | None:
         """The median time between a cell's rises through the middle of its range."""
@@ -68,16 +69,22 @@ class Motion:
         return float(np.median(joined)) if joined.size else None
 
 
-def _turns(series: Array) -> int:
-    threshold = _SWING_SHARE * float(np.ptp(series))
-    turns, direction = 0, 0
-    low = high = float(series[0])
-    for value in series.tolist():
-        low, high = min(low, value), max(high, value)
-        if direction <= 0 and value - low > threshold:
-            turns, direction, high = turns + (direction != 0), 1, value
-        elif direction >= 0 and high - value > threshold:
-            turns, direction, low = turns + (direction != 0), -1, value
+def turning_points(series: Array, least_swing: float) -> list[int]:
+    """The positions of the crests and troughs that lie between two swings larger than this."""
+    values, turns = series.tolist(), []
+    direction = lowest = highest = 0
+    low = high = values[0]
+    for index, value in enumerate(values):
+        if value < low:
+            low, lowest = value, index
+        elif value > high:
+            high, highest = value, index
+        if direction <= 0 and value - low > least_swing:
+            turns += [lowest] if direction else []
+            direction, high, highest = 1, value, index
+        elif direction >= 0 and high - value > least_swing:
+            turns += [highest] if direction else []
+            direction, low, lowest = -1, value, index
     return turns
 
 

@@ -27,6 +27,8 @@ class SpatialScales:
     spectrum: Spectrum
     wavelength: float
     lattice_share: float
+    peak_share: float
+    """The share of the variance in the modes that set the wavelength."""
 
 
 def _modes(deviation: Array, dx: float, periodic: tuple[bool, bool]) -> tuple[Array, Array]:
@@ -65,4 +67,5 @@ def spatial_scales(deviation: Array, dx: float, periodic: tuple[bool, bool]) -> 
         Spectrum(k=ring_k[1:].tolist(), power=rings[1:].tolist()),
         2 * math.pi / dominant,
         float(power[finest].sum()),
+        float(power[near].sum()),
     )

@@ -10,15 +10,18 @@ from numpy.typing import NDArray
 
 from refugia.errors import ComputationError
 from refugia.schema import Array, Caution
-from refugia.simulation.planning.setup import Setup
+from refugia.simulation.planning.setup import ERROR_GROWTH_OF_INVASION, Setup
 from refugia.simulation.problem.options import LARGEST_DENSITY, SimulationOptions
 from refugia.simulation.problem.stepping import Checkpoint, Diverged
 from refugia.simulation.spectral import SpectralIntegrator
+from refugia.simulation.spectral.handover import Handover, Integrator, rooted_species
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 from refugia.simulation.watching import diagnosis
+from refugia.simulation.watching.fronts import Front, FrontWatch
 from refugia.simulation.watching.observers import EarlierState, NegativeWatch, Probes, Summaries
 from refugia.simulation.watching.report import History, SolverReport
 from refugia.simulation.watching.steady import SteadyWatch
+from refugia.simulation.watching.unrest import UnrestWatch
 
 _SUMMARIES, _SUMMARIES_OF_SETTLING = 200, 50
 _CLOSELY_PROBED_FROM = 0.4
@@ -55,19 +58,24 @@ class FinishedRun:
     probe_times: Array
     probes: Array
     earlier: tuple[float, NDArray[Any]] | None
+    front: Front | None
+    restless: bool
+    """Whether the dynamics may have magnified the errors of the steps."""
     warnings: list[Caution]
     solver: SolverReport
+    checkpoint: Checkpoint
+    """From this the run resumes at its end."""
 
 
 def _integrator(
     setup: Setup, options: SimulationOptions, stops: list[float], pause: float, host: Host
-) -> SpectralIntegrator | ChebyshevIntegrator | EulerIntegrator:
+) -> Integrator:
     problem, solver = setup.problem, options.solver
     if solver.dt is not None:
         return EulerIntegrator(problem, solver.dt, pause, options.noise)
     if solver.method == "stencil":
         return ChebyshevIntegrator(problem, solver.tolerance / setup.error_growth, stops[-1])
-    return SpectralIntegrator(
+    spectral = SpectralIntegrator(
         problem.model,
         problem.landscape.mean(),
         problem.initial,
@@ -78,6 +86,10 @@ def _integrator(
         stops=[stop for stop in stops if stop > 0],
         spare_threads=host.spare_threads,
     )
+    if not rooted_species(problem):
+        return spectral
+    tolerance = solver.tolerance / ERROR_GROWTH_OF_INVASION
+    return Handover(problem, spectral, lambda: ChebyshevIntegrator(problem, tolerance, stops[-1]))
 
 
 class _Run:
@@ -97,8 +109,12 @@ class _Run:
         summaries = _SUMMARIES_OF_SETTLING if settles else _SUMMARIES
         self._summaries = Summaries(problem, self._t_end / summaries)
         self._earlier = EarlierState(self._t_end)
+        self._unrest = UnrestWatch(problem)
         self._negatives = NegativeWatch(problem)
         self._steady = SteadyWatch(problem, setup.scales) if options.stop_at_steady_state else None
+        self._fronts = None
+        if not setup.starts_near_equilibrium or problem.edges.has_fixed_value:
+            self._fronts = FrontWatch(problem, setup.scales.rate, self._t_end)
         self._times: list[float] = []
         self._advances = 0
         self._paced_at = 0.0
@@ -109,9 +125,11 @@ class _Run:
             "integrator": self._integrator,
             "probes": self._probes,
             "summaries": self._summaries,
+            "unrest": self._unrest,
             "lookback": self._earlier,
             "negatives": self._negatives,
             **({"steady": self._steady} if self._steady else {}),
+            **({"fronts": self._fronts} if self._fronts else {}),
         }
 
     @property
@@ -122,6 +140,10 @@ class _Run:
     def _is_steady(self) -> bool:
         return self._steady is not None and self._steady.reached
 
+    @property
+    def _is_over(self) -> bool:
+        return len(self._times) == len(self._stops) or self._is_steady
+
     def _frame(self, fields: NDArray[Any]) -> NDArray[Any]:
         """A copy, because integrators reuse their arrays and a host may write frames later."""
         return np.where(self._problem.lattice.inside, fields, 0)
@@ -130,6 +152,8 @@ class _Run:
         """Read the field only for an observer that is due, since that can cost a transform."""
         if self._steady is not None and self._steady.is_due(now):
             self._steady.observe(now, read())
+        if self._fronts is not None and self._fronts.is_due(now):
+            self._fronts.observe(now, read())
         keep = now == self._stops[len(self._times)] or self._is_steady
         summarise = keep or self._summaries.is_due(now)
         if summarise or (now >= self._close_from and self._probes.is_due(now)):
@@ -137,6 +161,7 @@ class _Run:
         if summarise:
             self._summaries.observe(now, read())
             self._earlier.observe(now, read())
+            self._unrest.observe(now, read())
         if summarise or self._advances % _ADVANCES_PER_SIGN_CHECK == 0:
             self._negatives.observe(now, read())
         if self._options.solver.dt is not None and summarise:
@@ -146,21 +171,21 @@ class _Run:
             self._host.add_frame(len(self._times), now, self._frame(read()))
             self._times.append(now)
 
-    def _save(self) -> None:
+    def _checkpoint(self) -> Checkpoint:
         arrays = {
             f"{name}.{key}": value
             for name, part in self._parts.items()
             for key, value in part.checkpoint().items()
         }
-        counts = np.array([len(self._times), self._advances, self._seconds])
-        self._host.save_checkpoint({**arrays, "counts": counts})
+        counts = np.array([self._advances, self._seconds])
+        return {**arrays, "counts": counts, "times": np.array(self._times)}
 
     def _resume(self, saved: Checkpoint) -> None:
         for name, part in self._parts.items():
             own = (key for key in saved if key.startswith(f"{name}."))
             part.restore({key.removeprefix(f"{name}."): np.array(saved[key]) for key in own})
-        frames, advances, seconds = saved["counts"].tolist()
-        self._times, self._advances = self._stops[: int(frames)], int(advances)
+        advances, seconds = saved["counts"].tolist()
+        self._times, self._advances = saved["times"].tolist(), int(advances)
         self._started -= seconds
 
     def _explain(self, blow_up: Diverged) -> ComputationError:
@@ -187,19 +212,20 @@ class _Run:
             self._resume(saved)
         else:
             self._observe(0.0, lambda: self._problem.initial)
-        while True:
+        while not self._is_over:
             try:
                 integrator.advance(self._stops[len(self._times)])
             except Diverged as blow_up:
                 raise self._explain(blow_up) from None
             self._advances += 1
             self._observe(integrator.time, integrator.field)
-            if len(self._times) == len(self._stops) or self._is_steady:
-                return self._finish()
+            if self._is_over:
+                break
             self._check_pace()
             host.progress(integrator.time / self._t_end)
             if host.checkpoint_due():
-                self._save()
+                host.save_checkpoint(self._checkpoint())
+        return self._finish()
 
     def _finish(self) -> FinishedRun:
         integrator, options = self._integrator, self._options
@@ -211,9 +237,14 @@ class _Run:
             rejected_steps=integrator.rejected_steps,
             seconds=self._seconds,
         )
+        if isinstance(integrator, Handover) and integrator.switched_at is not None:
+            report.stencil_from = integrator.switched_at
+            options = options.model_copy(
+                update={"solver": options.solver.model_copy(update={"method": "stencil"})}
+            )
         if noise is not None:
             report.noise_reading = "stratonovich" if noise.correlation_time else "ito"
-        history = self._summaries.history()
+        history, front = self._summaries.history(), self._fronts.front() if self._fronts else None
         return FinishedRun(
             times=self._times,
             final=final,
@@ -222,12 +253,15 @@ class _Run:
             probe_times=np.array(self._probes.times),
             probes=np.array(self._probes.rows, dtype=np.float64),
             earlier=None if self._is_steady else self._earlier.state,
+            front=front,
+            restless=self._unrest.is_restless(has_front=front is not None),
             warnings=[
                 *self._negatives.cautions(diagnosis.remedy_for_negative(options)),
                 *diagnosis.final_cautions(self._problem, options, integrator.time, final),
                 *diagnosis.trough_cautions(self._problem, history),
             ],
             solver=report,
+            checkpoint=self._checkpoint(),
         )
 
 

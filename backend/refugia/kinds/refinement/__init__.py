@@ -2,9 +2,10 @@
 
 from refugia.kinds.contract import JobKind, View
 from refugia.kinds.refinement import figure, job, text
+from refugia.kinds.simulation.comparison import RefinementCheck
 from refugia.kinds.tabulation import Glance, Table, dataset_of_tables
 
-_CHECKS = Table.of_list("Checks", "checks", *job.RefinementCheck.model_fields)
+_CHECKS = Table.of_list("Checks", "checks", *RefinementCheck.model_fields)
 
 KIND = JobKind(
     name="refinement",

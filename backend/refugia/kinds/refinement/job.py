@@ -3,22 +3,18 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-import numpy as np
-
 from refugia.errors import ComputationError
 from refugia.figures.thumbnails import tiles_thumbnail
 from refugia.kinds.contract import Child, ChildOutcome, Outcome, RunContext
 from refugia.kinds.request import ModelRequest, Sources, requested_model
 from refugia.kinds.simulation import job as simulation
+from refugia.kinds.simulation.comparison import Findings, RefinementCheck, compare_runs
 from refugia.kinds.simulation.job import SimulationRequest, refined_request
+from refugia.patterns.classify import Pattern
 from refugia.schema import Caution, Schema
 from refugia.simulation.planning import cost
 from refugia.simulation.problem.options import SimulationOptions
-
-_SCALE_CHANGE = 0.05
-_MEAN_CHANGE = 0.02
-_MOVING_MEAN_CHANGE = 0.05
-_EXTINCT_SHARE = 1e-6
+from refugia.simulation.watching.report import History
 
 
 class RefinementRequest(SimulationOptions, ModelRequest):
@@ -27,20 +23,8 @@ class RefinementRequest(SimulationOptions, ModelRequest):
     kind: Literal["refinement"] = "refinement"
 
 
-class RefinementCheck(Schema):
-    """One quantity in the two runs."""
-
-    quantity: str
-    original: float | str
-    refined: float | str
-    change: float | None
-    """The difference, as a share of the larger of the two. The class has none."""
-    allowed: float | None
-    holds: bool
-
-
 class RefinementResult(Schema):
-    """Whether class, wavelength and means hold. Where each patch lies is not compared."""
+    """Whether class, scales and means hold. Where each patch lies is not compared."""
 
     holds: bool
     summary: str
@@ -78,54 +62,9 @@ def _result_of(child: ChildOutcome) -> Mapping[str, Any]:
     return child.result
 
 
-def _compared(
-    quantity: str, original: float, refined: float, allowed: float, floor: float = 0.0
-) -> RefinementCheck:
-    change = abs(refined - original) / (max(abs(original), abs(refined), floor) or 1.0)
-    return RefinementCheck(
-        quantity=quantity,
-        original=original,
-        refined=refined,
-        change=change,
-        allowed=allowed,
-        holds=change <= allowed,
-    )
-
-
-def _late_mean(result: Mapping[str, Any], species: str, moving: bool) -> float:
-    """The final mean. Where it swings, its average over the last whole periods."""
-    times, means = result["history"]["times"], result["history"]["mean"][species]
-    if not moving:
-        return float(means[-1])
-    span, period = times[-1] / 2, result["pattern"]["period"]
-    if period and period < span:
-        span -= span % period
-    return float(np.interp(np.linspace(times[-1] - span, times[-1], 2001), times, means).mean())
-
-
-def _checks(runs: list[Mapping[str, Any]], noisy: bool) -> list[RefinementCheck]:
-    original, refined = (run["pattern"] for run in runs)
-    checks = [
-        RefinementCheck(
-            quantity="class",
-            original=original["kind"],
-            refined=refined["kind"],
-            change=None,
-            allowed=None,
-            holds=original["kind"] == refined["kind"],
-        )
-    ]
-    for scale in ("wavelength", "period"):
-        if original[scale] and refined[scale]:
-            checks.append(_compared(scale, original[scale], refined[scale], _SCALE_CHANGE))
-    moving = noisy or original["kind"] in ("oscillating", "waves") or bool(original["period"])
-    allowed = _MOVING_MEAN_CHANGE if moving else _MEAN_CHANGE
-    for species in runs[0]["species"]:
-        before, after = (_late_mean(run, species, moving) for run in runs)
-        # Two runs in which a species died out agree, however their remnants differ.
-        floor = _EXTINCT_SHARE * max(map(abs, runs[0]["history"]["mean"][species])) / allowed
-        checks.append(_compared(f"mean {species}", before, after, allowed, floor))
-    return checks
+def _findings(result: Mapping[str, Any]) -> Findings:
+    pattern, history = result["pattern"], result["history"]
+    return Findings(Pattern.model_validate(pattern), History.model_validate(history))
 
 
 def _summary(checks: list[RefinementCheck]) -> str:
@@ -141,7 +80,7 @@ def run(request: RefinementRequest, context: RunContext) -> Outcome[RefinementRe
     ended = context.children()
     original, refined = ended["original"], ended["refined"]
     runs = [_result_of(original), _result_of(refined)]
-    checks = _checks(runs, noisy=request.noise is not None)
+    checks = compare_runs(_findings(runs[0]), _findings(runs[1]), request.noise is not None)
     result = RefinementResult(
         holds=all(check.holds for check in checks),
         summary=_summary(checks),

@@ -5,23 +5,26 @@ from typing import Literal
 import numpy as np
 
 from refugia.analysis import Equilibrium, Regime, analyze
+from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.errors import InputError
 from refugia.figures.thumbnails import field_thumbnail
 from refugia.kinds.contract import Outcome, RunContext
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned, requested_model
+from refugia.kinds.simulation.cell_error import cell_cautions
+from refugia.kinds.simulation.described import linear_prediction, run_and_describe
+from refugia.kinds.simulation.step_error import step_cautions
 from refugia.models import Model
 from refugia.patterns.artefacts import find_artefacts
-from refugia.patterns.classify import Pattern, describe_pattern
-from refugia.patterns.motion import Motion
+from refugia.patterns.classify import Pattern
 from refugia.schema import Caution, Schema
 from refugia.simulation.planning import cost
 from refugia.simulation.planning.refinement import refined_options
 from refugia.simulation.planning.resolve import resolve_options
-from refugia.simulation.planning.setup import set_up
+from refugia.simulation.planning.setup import Setup, set_up
 from refugia.simulation.problem.lattice import Mask
 from refugia.simulation.problem.options import EndOfJob, Grid, InitialArray, SimulationOptions
-from refugia.simulation.run import simulate
+from refugia.simulation.run import FinishedRun
 from refugia.simulation.watching.report import History, SolverReport
 from refugia.validation import validate
 
@@ -48,7 +51,8 @@ class SimulationResult(Schema):
     regime: Regime | None
     """The linear analysis of that state, if no parameter varies."""
     steady: bool
-    """Whether the run stopped because it had reached a steady state."""
+    """Whether the run stopped because it had reached a steady state. One that stopped because
+    every species had died out is not steady."""
     pattern: Pattern
     warnings: list[Caution]
     solver: SolverReport
@@ -95,22 +99,11 @@ def resolve(request: SimulationRequest, sources: Sources) -> SimulationRequest:
 
 def run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationResult]:
     setup = set_up(requested_model(request), request)
-    ran = simulate(setup, request, context)
+    described = run_and_describe(setup, request, context)
+    ran, pattern, linear = described.ran, described.pattern, linear_prediction(setup)
     problem, lattice = setup.problem, setup.problem.lattice
-    linear = setup.equilibrium if problem.landscape.is_constant else None
-    pattern = describe_pattern(
-        ran.final,
-        Motion(ran.probe_times, ran.probes),
-        dx=lattice.dx,
-        mask=lattice.mask,
-        periodic=problem.edges.periodic,
-        scales=problem.scales,
-        predicted_wavelength=linear.wavelength if linear else None,
-        noise_driven=request.noise is not None,
-        forced=problem.landscape.varies_in_time,
-        earlier=ran.earlier,
-        response_time=setup.scales.response,
-    )
+    of_steps = list(step_cautions(described))
+    of_cells = list(cell_cautions(described, is_sensitive=bool(of_steps)))
     expected = linear if setup.follows_analysis and request.noise is None else None
     artefacts = find_artefacts(
         pattern,
@@ -129,14 +122,22 @@ def run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationRe
         mask=None if lattice.mask is None else _mask_rows(lattice.mask),
         equilibrium=setup.equilibrium.state if setup.equilibrium else None,
         regime=linear.regime if linear else None,
-        steady=ran.steady,
+        steady=ran.steady and len(pattern.extinct) < len(problem.model.species),
         pattern=pattern,
-        warnings=[*ran.warnings, *artefacts],
+        warnings=[*of_cells, *of_steps, *_of_signs(setup, ran), *ran.warnings, *artefacts],
         solver=ran.solver,
         history=ran.history,
     )
     picture = field_thumbnail(ran.final[0], pattern.colour_ranges[0], lattice.mask)
     return Outcome(result, picture, pattern.kind)
+
+
+def _of_signs(setup: Setup, ran: FinishedRun) -> list[Caution]:
+    """A run that went below zero may be of variables that are meant to."""
+    if not any(caution.code == "negative-density" for caution in ran.warnings):
+        return []
+    found = signed_states_caution(setup.problem.model, [setup.problem.landscape.mean()])
+    return [found] if found else []
 
 
 def _mask_rows(mask: Mask) -> list[str]:
@@ -158,5 +159,5 @@ def equilibrium(job: FinishedJob, model: Model) -> Equilibrium | None:
     if result["regime"] is None or not all(isinstance(it, int | float) for it in values.values()):
         return None
     state = result["equilibrium"]
-    found = analyze(model, values, near=state).equilibria
+    found = analyze(model, values, near=state, follow=False).equilibria
     return min(found, key=lambda it: sum(abs(it.state[name] - state[name]) for name in state))

@@ -7,6 +7,7 @@ from refugia.kinds.wording import (
     joined,
     number,
 )
+from refugia.simulation.watching.extinction import GONE_SHARE
 
 _SCHEMES = {
     "spectral": "Krogstad's fourth-order exponential Runge–Kutta method in the lattice's "
@@ -87,11 +88,15 @@ def start_words(request: Data, equilibrium: Data | None = None) -> str:
         if not equilibrium or len(given) < len(equilibrium):
             given.append("any other species at its equilibrium")
         base = joined(given)
+    at_zero = [name for name, value in (equilibrium or {}).items() if value == 0]
     if start["amplitude"]:
         base += (
             ", with each density in each cell changed by an independent uniform random fraction "
             f"of up to ±{100 * start['amplitude']:.10g}% ({_seed(start, request.get('seeds'))})"
         )
+        # A run of 1.0.0, which has no `near`, left a species at zero as it was.
+        if at_zero and start["type"] != "formula" and "near" in request:
+            base += f", and with noise of that size added to {joined(at_zero)}"
     return f"The initial state was {base}."
 
 
@@ -136,6 +141,8 @@ def methods(job: FinishedJob) -> Iterator[str]:
         f"The system was integrated to {end} by {scheme_words(request)} "
         f"({result['solver']['steps']:,} steps)."
     )
+    if (switch := result["solver"].get("stencil_from")) is not None:
+        yield f"A density neared zero at t = {switch:.4g}, and {_SCHEMES['stencil']} took over."
     pattern = result["pattern"]
     scale = pattern["wavelength"]
     measured = f", with a dominant wavelength of {scale:.3g} in its power spectrum" if scale else ""
@@ -143,6 +150,30 @@ def methods(job: FinishedJob) -> Iterator[str]:
         f"The final field of {result['species'][0]} was classified automatically as "
         f"“{class_name(pattern['kind'])}”{measured}."
     )
+    if speed := pattern.get("spread_speed"):
+        yield (
+            f"A front's speed, {speed:.4g}, was measured as the area that its foot swept in unit "
+            "time over the foot's length, in the last fifth of the time for which it travelled."
+        )
+
+
+def _extinction(result: Data) -> str:
+    """Results stored by 1.0.0 name no extinction."""
+    history, sentences = result["history"], ""
+    names = result["pattern"].get("extinct", [])
+    gone = [it for it in names if history["max"][it][-1] <= GONE_SHARE * max(history["max"][it])]
+    if gone:
+        sentences += f"{joined(gone)} {'has' if len(gone) == 1 else 'have'} died out. "
+    if dying := [name for name in names if name not in gone]:
+        sentences += f"{joined(dying)} {'is' if len(dying) == 1 else 'are'} dying out. "
+    return f"Extinction: {sentences}" if names else ""
+
+
+def _front(pattern: Data) -> str:
+    if speed := pattern.get("front_speed"):
+        return f", a front at speed {speed:.4g}"
+    speed = pattern.get("spread_speed")
+    return f", behind a front that travelled at speed {speed:.4g}" if speed else ""
 
 
 def summary(job: FinishedJob) -> str:
@@ -151,8 +182,10 @@ def summary(job: FinishedJob) -> str:
     wavelength = f", wavelength {pattern['wavelength']:.4g}" if pattern["wavelength"] else ""
     seed = request["initial"].get("seed") if request["initial"].get("amplitude") else None
     return (
+        f"{_extinction(result)}"
         f"At t = {result['times'][-1]:g}{' (steady)' if result['steady'] else ''}: "
-        f"{class_name(pattern['kind'])}{wavelength}. {grid['nx']} × {grid['ny']} cells of side "
+        f"{class_name(pattern['kind'])}{wavelength}{_front(pattern)}. "
+        f"{grid['nx']} × {grid['ny']} cells of side "
         f"{grid['dx']:g}, {solver['steps']:,} {solver['method']} steps"
         f"{'' if seed is None else f', seed {seed}'}."
     )

@@ -40,6 +40,8 @@ class SweepPoint(Schema):
     regime: Regime | None = None
     wavelength: float | None = None
     predicted_wavelength: float | None = None
+    front_speed: float | None = None
+    extinct: list[str] = Field(default_factory=list)
     means: dict[str, float] | None = None
     """Each species' mean over the habitat at the end."""
     minima: dict[str, float] | None = None
@@ -169,7 +171,7 @@ def _linear_analysis(request: SweepRequest, points: Sequence[PlannedPoint]) -> l
             log = name in logarithmic
             low, high = _span(model.parameters[model.parameter_index(name)], values, log)
             axes.append({"name": name, "min": low, "max": high, "n": _MAP_SIDE, "log": log})
-    shared = request.model_dump(mode="json", include={"model", "parameters"})
+    shared = request.model_dump(mode="json", include={"model", "parameters", "signed", "near"})
     if len(axes) == 2:
         return [Child("map", "Turing space", shared | {"kind": "map", "x": axes[0], "y": axes[1]})]
     if len(axes) == 1:
@@ -196,6 +198,8 @@ def _measurements(result: Mapping[str, Any]) -> dict[str, Any]:
         "regime": result["regime"],
         "wavelength": result["pattern"]["wavelength"],
         "predicted_wavelength": result["pattern"]["predicted_wavelength"],
+        "front_speed": result["pattern"].get("front_speed"),
+        "extinct": result["pattern"].get("extinct", []),
         "means": last("mean"),
         "minima": last("min"),
         "maxima": last("max"),

@@ -10,12 +10,13 @@ def _points(result: Data) -> Rows:
     own = ("seed", "status", "pattern_kind", "regime", "wavelength", "predicted_wavelength")
     measures = {"means": "mean", "minima": "min", "maxima": "max"}
     measured = [f"{measure}_{name}" for measure in measures.values() for name in species]
-    yield [*varied, *own, *measured, "warnings", "error", "job_id"]
+    yield [*varied, *own, *measured, "warnings", "error", "job_id", "front_speed", "extinct"]
     for it in points:
         yield [
             *(*picked(it["parameters"], varied), *picked(it, own)),
             *(value for measure in measures for value in picked(it[measure], species)),
             *(" ".join(it["warnings"]), it["error"], it["job_id"]),
+            *(it.get("front_speed"), " ".join(it.get("extinct", ()))),
         ]
 
 

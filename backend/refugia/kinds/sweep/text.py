@@ -1,5 +1,6 @@
 """A sweep in words."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from refugia.kinds.finished import FinishedJob, result_of
@@ -23,7 +24,9 @@ _MOST_CHILDREN_READ = 100
 def summary(job: FinishedJob) -> str:
     result = result_of(job)
     counts = ", ".join(f"{n} {class_name(kind)}" for kind, n in result["counts"].items())
-    return f"Of {len(result['points'])} runs: {counts}."
+    lost = Counter(name for point in result["points"] for name in point.get("extinct", ()))
+    dying = "".join(f"{name} dies out in {count} of the runs. " for name, count in lost.items())
+    return f"{dying}Of {len(result['points'])} runs: {counts}."
 
 
 def varied(job: FinishedJob) -> dict[str, str]:

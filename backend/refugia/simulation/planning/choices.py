@@ -4,52 +4,23 @@ import math
 from collections.abc import Sequence
 
 from refugia.limits import Limits
-from refugia.simulation.planning.linear_scales import LinearScales
 from refugia.simulation.planning.setup import Setup
 from refugia.simulation.problem.forcing import Forcing
-from refugia.simulation.problem.options import Grid, SimulationOptions
+from refugia.simulation.problem.options import SimulationOptions
 
-_ROUND_CELLS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROUND_TIMES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _ROUND_STEPS = (1, 2, 2.5, 4, 5)
-# Sides with small prime factors, on which transforms are fastest.
-_SIDES = (64, 80, 96, 128, 160, 200, 256, 320, 400, 512, 640, 800, 1024, 1280, 1600, 2048)
-_WAVELENGTHS, _FEWEST_WAVELENGTHS, _WAVELENGTHS_ON_A_LINE = 6.5, 3, 12
-_USUAL_SIDE, _LONGEST_SIDE = 256, 512
 _STEADY_STATE_FACTOR = 10
 _FORCING_LOOKAHEAD, _TURNS_OF_SEASONS = 100, 20
 
 
-def _round(value: float, leading: Sequence[float], up: bool = False) -> float:
+def round_to(value: float, leading: Sequence[float], up: bool = False) -> float:
+    """The nearest number below, or `up`, that is one of `leading` times a power of ten."""
     power = math.floor(math.log10(value))
     near = [float(f"{digits}e{power + shift}") for shift in (-1, 0, 1) for digits in leading]
     if up:
         return min(each for each in near if each >= value * (1 - 1e-9))
     return max(each for each in near if each <= value * (1 + 1e-9))
-
-
-def _side(cells: float, longest: int) -> int:
-    return min(next((side for side in _SIDES if side >= cells), longest), longest)
-
-
-def choose_grid(given: Grid, scales: LinearScales, limits: Limits) -> Grid:
-    """A cell that resolves the pattern, and enough of them to hold several wavelengths."""
-    on_a_line = given.ny == 1
-    # A line is cheap enough for finer cells. Very sharp fronts must not crowd out the pattern.
-    coarsest = max(scales.cell, _FEWEST_WAVELENGTHS * scales.length / _LONGEST_SIDE)
-    cell = min(max(scales.cell / 2 if on_a_line else coarsest, 1e-12), 1e12)
-    dx = given.dx or _round(cell, _ROUND_CELLS)
-    wavelength = scales.length / dx
-    if on_a_line:
-        side = _side(_WAVELENGTHS_ON_A_LINE * wavelength, min(_SIDES[-1], limits.max_cells))
-    else:
-        side = max(
-            _side(_WAVELENGTHS * wavelength, _USUAL_SIDE),
-            _side(_FEWEST_WAVELENGTHS * wavelength, _LONGEST_SIDE),
-        )
-        side = given.ny or min(side, math.isqrt(limits.max_cells))
-    nx = given.nx or side
-    return Grid(nx=nx, ny=given.ny or nx, dx=dx)
 
 
 def _outlasting_forcing(duration: float, setup: Setup) -> float:
@@ -74,7 +45,7 @@ def choose_end(options: SimulationOptions, setup: Setup) -> float:
     duration = _outlasting_forcing(duration, setup)
     if options.stop_at_steady_state:
         duration *= _STEADY_STATE_FACTOR
-    return _round(min(duration, 1e15), _ROUND_TIMES, up=True)
+    return round_to(min(duration, 1e15), _ROUND_TIMES, up=True)
 
 
 def choose_snapshots(
@@ -103,4 +74,4 @@ def choose_step(options: SimulationOptions, t_end: float, setup: Setup, limit: f
         strongest = max(noise.strengths(problem.model.species))
         if noise.type == "multiplicative" and strongest > 1e-100:
             bounds.append(0.01 * problem.lattice.cell_size / strongest / strongest)
-    return _round(max(min(bounds), 1e-300), _ROUND_STEPS)
+    return round_to(max(min(bounds), 1e-300), _ROUND_STEPS)

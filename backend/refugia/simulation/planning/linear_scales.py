@@ -49,10 +49,15 @@ class LinearScales:
 
 
 @lru_cache(maxsize=64)
-def analysis_at(model: Model, parameters: tuple[float, ...], index: int | None) -> PointAnalysis:
+def analysis_at(
+    model: Model,
+    parameters: tuple[float, ...],
+    index: int | None,
+    near: tuple[tuple[str, float], ...] | None = None,
+) -> PointAnalysis:
     """The point analysis, which a request needs again for each draft of its grid."""
     named = dict(zip(model.parameter_names, parameters, strict=True))
-    return analyze(model, named, equilibrium=index)
+    return analyze(model, named, equilibrium=index, near=dict(near) if near else None, follow=False)
 
 
 def _rough_scales(linear: Linearisation) -> LinearScales:

@@ -9,6 +9,7 @@ from refugia.errors import InputError
 from refugia.limits import Limits
 from refugia.models import Model
 from refugia.simulation.planning import choices, cost
+from refugia.simulation.planning.grid import choose_grid
 from refugia.simulation.planning.setup import Setup, set_up
 from refugia.simulation.planning.troughs import nears_zero
 from refugia.simulation.problem.landscape import complete_parameters
@@ -94,14 +95,16 @@ def _choose_grid(model: Model, options: SimulationOptions, limits: Limits) -> Gr
         cost.check_grid(nx, given.ny or nx, len(model.species), limits)
     if given.nx and given.dx:
         return grid
+    # The draft has no mask, which might leave it no cell, but it keeps the mask's edge.
+    mask = None if options.mask is None else "1"
     has_formula = any(isinstance(value, str) for value in options.parameters.values())
-    for _ in range(2 if has_formula else 1):
+    for _ in range(2 if has_formula or isinstance(options.initial, InitialFormulas) else 1):
         try:
-            draft = set_up(model, _with(options, grid=grid, mask=None))
+            draft = set_up(model, _with(options, grid=grid, mask=mask))
         except InputError:
             # If the fault is real and not the draft's, the final check reports it.
             break
-        grid = choices.choose_grid(given, draft.scales, limits)
+        grid = choose_grid(given, options, draft, limits)
     assert grid.nx and grid.ny
     cost.check_grid(grid.nx, grid.ny, len(model.species), limits)
     return grid

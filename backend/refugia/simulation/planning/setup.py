@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refugia.analysis import Equilibrium, analyze
+from refugia.analysis import Equilibrium, PointAnalysis, analyze
 from refugia.analysis.formula_variables import selected
 from refugia.errors import InputError
 from refugia.models import Model
@@ -18,6 +18,7 @@ from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.options import PerturbedEquilibrium, SimulationOptions
 from refugia.simulation.problem.problem import Problem
 
+ERROR_GROWTH_OF_INVASION = 40.0
 _NEAR_EQUILIBRIUM = 0.25
 
 
@@ -32,6 +33,8 @@ class Setup:
     extremes: list[Array]
     """The parameters wherever one that varies is least or greatest."""
     scales: LinearScales
+    sizes: Array
+    """Each species' size at the equilibrium, or where it is zero there, a size typical of it."""
 
     @property
     def starts_near_equilibrium(self) -> bool:
@@ -39,7 +42,7 @@ class Setup:
         if rest is None:
             return False
         offsets = np.abs(problem.lattice.habitat_values(problem.initial) - rest[:, None])
-        return bool((offsets.max(axis=1) <= _NEAR_EQUILIBRIUM * rest).all())
+        return bool((offsets.max(axis=1) <= _NEAR_EQUILIBRIUM * self.sizes).all())
 
     @property
     def follows_analysis(self) -> bool:
@@ -60,8 +63,16 @@ class Setup:
         A wave keeps every slip of its phase, and an invasion is led by densities too low to see.
         """
         if self.problem.invaders:
-            return 40.0
+            return ERROR_GROWTH_OF_INVASION
         return 1.0 if self.starts_near_equilibrium and not self.scales.oscillates else 7.0
+
+
+def _sizes(analysis: PointAnalysis) -> Array:
+    """Each species' smallest size, other than zero, at any equilibrium. Failing that, another's."""
+    states = np.abs([[*it.state.values()] for it in analysis.equilibria])
+    states = states.reshape(-1, len(analysis.species))
+    least = np.where(states > 0, states, np.inf).min(axis=0, initial=np.inf)
+    return np.where(np.isfinite(least), least, min(least.min(), 1.0))
 
 
 def set_up(model: Model, options: SimulationOptions) -> Setup:
@@ -72,7 +83,8 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
     landscape = Landscape.of(model, options.parameters, lattice)
     forcing = Forcing.of(landscape, options.t_end or 0.0)
     extremes, mean = landscape.extremes(options.t_end or 0.0, forcing.turns), landscape.mean()
-    analysis = analysis_at(model, tuple(mean), options.equilibrium)
+    near = tuple(options.near.items()) if options.near else None
+    analysis = analysis_at(model, tuple(mean), options.equilibrium, near)
     equilibrium = selected(analysis)
     wanted = equilibrium is not None and (equilibrium.positive or options.equilibrium is not None)
     if isinstance(options.initial, PerturbedEquilibrium) and not wanted:
@@ -82,14 +94,14 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
             f"there is none to perturb. Give the start as formulas or as an array{other}.",
             "initial",
         )
-    initial = initial_field(options.initial, model.species, lattice, equilibrium)
+    initial = initial_field(options.initial, model, lattice, equilibrium, _sizes(analysis))
     values = lattice.habitat_values(initial)
     perturbed = isinstance(options.initial, PerturbedEquilibrium)
     if equilibrium is not None and not equilibrium.isolated and not perturbed:
         # Where the kinetics conserve a total, the start decides which equilibrium can be reached.
-        near = model.by_species(values.mean(axis=1))
+        totals = model.by_species(values.mean(axis=1))
         try:
-            equilibrium = selected(analyze(model, analysis.parameters, near=near))
+            equilibrium = selected(analyze(model, analysis.parameters, near=totals, follow=False))
         except InputError:
             equilibrium = None
     rest = None if equilibrium is None else np.array(list(equilibrium.state.values()))
@@ -100,4 +112,5 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
         equilibrium,
         extremes,
         linear_scales_of(model, equilibrium, mean, extremes, states),
+        _sizes(analysis) if rest is None else np.where(rest, np.abs(rest), _sizes(analysis)),
     )

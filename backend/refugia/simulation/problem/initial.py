@@ -6,8 +6,8 @@ import numpy as np
 
 from refugia.analysis import Equilibrium
 from refugia.errors import InputError
-from refugia.models import parse_formula
-from refugia.schema import Array
+from refugia.models import Model, parse_formula
+from refugia.schema import Array, Flags
 from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.options import (
     LARGEST_DENSITY,
@@ -62,27 +62,41 @@ def _refuse_missing_equilibrium(
         )
 
 
-def _perturbed(fields: Array, start: PerturbedEquilibrium | InitialFormulas) -> Array:
+def _perturbed(
+    fields: Array, start: PerturbedEquilibrium | InitialFormulas, added: Array, signed: Flags
+) -> Array:
+    """Multiplying leaves a zero as it is, so a species that is zero all over has noise `added`."""
     if not start.amplitude:
         return fields
     # NumPy keeps a generator's raw bits the same in every version, but not its distributions.
     bits = np.random.PCG64(start.seed).random_raw(fields.size).reshape(fields.shape)
     uniform = (bits >> np.uint64(11)) * 2.0**-52 - 1
-    return np.asarray(fields * (1 + start.amplitude * uniform))
+    perturbed = np.asarray(fields * (1 + start.amplitude * uniform))
+    for index in np.flatnonzero(~fields.any(axis=(1, 2))):
+        # A density stays well above zero, so that no cell passes for one yet to be invaded.
+        shares = uniform[index] if signed[index] else (2 + uniform[index]) / 3
+        perturbed[index] += start.amplitude * added[index] * shares
+    return perturbed
 
 
 def initial_field(
-    start: Initial, species: Sequence[str], lattice: Lattice, rest: Equilibrium | None
+    start: Initial, model: Model, lattice: Lattice, rest: Equilibrium | None, sizes: Array
 ) -> Array:
-    """The `[species, y, x]` state at time 0. Its values outside the habitat mean nothing."""
+    """The `[species, y, x]` state at time 0. Its values outside the habitat mean nothing.
+
+    `sizes` scale the perturbation of species at zero.
+    """
+    species, signed = model.species, model.is_signed
     if isinstance(start, InitialArray):
         fields = _from_array(start, species, lattice)
     elif isinstance(start, InitialFormulas):
-        fields = _perturbed(_from_formulas(start, species, lattice, rest), start)
+        # A density that a formula sets to zero is meant to be absent.
+        fields = _from_formulas(start, species, lattice, rest)
+        fields = _perturbed(fields, start, sizes * signed, signed)
     else:
         assert isinstance(start, PerturbedEquilibrium) and rest is not None
         levels = np.array([rest.state[name] for name in species])
-        fields = _perturbed(levels[:, None, None] * np.ones(lattice.shape), start)
+        fields = _perturbed(levels[:, None, None] * np.ones(lattice.shape), start, sizes, signed)
     if np.abs(lattice.habitat_values(fields)).max() >= LARGEST_DENSITY:
         raise InputError(
             f"A starting density is {LARGEST_DENSITY:g} or more. Use larger units.", "initial"

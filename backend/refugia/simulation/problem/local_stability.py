@@ -11,6 +11,7 @@ from refugia.analysis.linear import Linearisation
 from refugia.schema import Array
 from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.steep_roots import SteepRoots
 
 _SAMPLED_CELLS = 512
 
@@ -24,6 +25,7 @@ def linearise_field(
     peaks = lattice.cells[np.concatenate([values.argmin(axis=1), values.argmax(axis=1)])]
     cells = np.concatenate([peaks, lattice.spread_cells(_SAMPLED_CELLS)])
     states = fields.reshape(len(fields), -1)[:, cells].astype(np.float64)
+    states = SteepRoots.of(problem).clear_of_zero(states)
     points = [(states, problem.landscape.at(now, cells))]
     points += [(states[:, : len(peaks)], parameters) for parameters in extremes]
     local = Linearisation.joined(Linearisation.at(problem.model, *it, clean=False) for it in points)

@@ -120,7 +120,10 @@ class PerturbedEquilibrium(Schema):
 
     type: Literal["perturbed-equilibrium"] = "perturbed-equilibrium"
     amplitude: Annotated[float, Field(ge=0, le=1)] = 0.01
-    """The largest change, as a fraction of the equilibrium: 0.01 is uniform noise of ±1%."""
+    """The largest change, as a fraction of the equilibrium: 0.01 is uniform noise of ±1%.
+
+    For a species at zero it is a fraction of its size at the other equilibria, or else of 1.
+    """
     seed: _Seed | None = None
     """The same seed gives the same start. By default one is drawn and recorded."""
 
@@ -219,6 +222,9 @@ class Solver(Schema):
     """
     dt: PositiveFloat | None = None
     """The time step of `euler`. By default, a safe fraction of the stability limit."""
+    verify: bool = True
+    """Whether a run that may be sensitive to its steps or its cell is repeated with others, to
+    measure the error. Without it, `sensitive` and `coarse-grid` may be missing."""
 
 
 class SimulationOptions(Schema):
@@ -230,6 +236,9 @@ class SimulationOptions(Schema):
     equilibrium: NonNegativeInt | None = None
     """Which equilibrium to start from and to compare with, counting from 0 in the list that the
     analysis gives. By default, the one that the analysis selects."""
+    near: dict[str, float] | None = None
+    """Where the kinetics conserve totals, a state with the totals of the equilibrium to start
+    from. A species left out counts as 1."""
     grid: Grid = Field(default_factory=Grid)
     """The size and number of the cells."""
     boundary: Boundary = "zero-flux"

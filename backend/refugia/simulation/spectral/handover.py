@@ -20,10 +20,12 @@ _LEAST_UNDER_STEEP_ROOT, _LEAST_UNDER_ROOT = 1e-3, 1e-12
 
 
 class Integrator(Protocol):
-    time: float
-    steps: int
-    rejected_steps: int
-
+    @property
+    def time(self) -> float: ...
+    @property
+    def steps(self) -> int: ...
+    @property
+    def rejected_steps(self) -> int: ...
     @property
     def compile_seconds(self) -> float: ...
     def advance(self, until: float) -> None: ...

@@ -13,6 +13,7 @@ from refugia.simulation.planning.troughs import DEEP_SHARE, rebounds
 from refugia.simulation.problem.local_stability import euler_limit, linearise_field
 from refugia.simulation.problem.options import SimulationOptions
 from refugia.simulation.problem.problem import Problem
+from refugia.simulation.problem.steep_roots import SteepRoots
 from refugia.simulation.watching.report import History
 
 _RUNAWAY = 1e3
@@ -28,9 +29,9 @@ def stalled(now: float, step: float) -> ComputationError:
     """The failure of a run whose steps have shrunk for good."""
     return ComputationError(
         f"The run stalled at t = {now:.6g}, with steps of only {step:.2g}. The likely cause is a "
-        "rate that is infinite or jumps at the densities reached: a denominator or a root at zero, "
-        "or a step() that holds a density on its threshold. Keep clear of zero with a small "
-        "constant, as in u/sqrt(u + 1e-6) for sqrt(u), or smooth the switch with tanh."
+        "rate that is infinite or jumps at the densities reached: a denominator at zero, or a "
+        "step() that holds a density on its threshold. Add a small constant to the denominator, or "
+        "smooth the switch, as in (1 + tanh(z/0.001))/2 for step(z)."
     )
 
 
@@ -87,9 +88,9 @@ def likely_cause(
     step = "" if dt is None else " If they do, use a shorter solver.dt."
     if growth.max() < _RUNAWAY and dt is None:
         return (
-            "the densities reached a point at which a rate is infinite or undefined. Look for a "
-            "denominator, a logarithm or a root in the equations that reaches zero, and keep it "
-            "clear with a small constant, as in u/sqrt(u + 1e-6) for sqrt(u)."
+            "the densities reached a point at which a rate is infinite or undefined. That happens "
+            "where a denominator or the inside of a logarithm reaches zero, and where a signed "
+            "species under a root turns negative."
         )
     return (
         f"the kinetics let {name} grow without bound. Check that the equations and the parameters "
@@ -137,8 +138,12 @@ def final_cautions(
 
 def trough_cautions(problem: Problem, history: History) -> Iterator[Caution]:
     """Names a species that came back from next to nothing, everywhere or in some place."""
-    for name, scale in zip(problem.model.species, problem.scales, strict=True):
+    steep = SteepRoots.of(problem).species
+    for index, (name, scale) in enumerate(zip(problem.model.species, problem.scales, strict=True)):
         least, most = np.array(history.min[name]), np.array(history.max[name])
+        # Neither a signed variable nor a density under a steep root has an exponential trough.
+        if name in problem.model.signed or index in steep:
+            continue
         crashed = np.minimum.accumulate(least) < DEEP_SHARE * scale
         recovered = (crashed & (least > _RECOVERED_SHARE * scale)).any()
         # An invader's absence is given, and no crash.

@@ -88,7 +88,9 @@ class NegativeWatch:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._floors = -_NEGLIGIBLE * problem.given_sizes
+        self._floors = np.where(
+            problem.model.is_signed, -np.inf, -_NEGLIGIBLE * problem.given_sizes
+        )
         self._first: Array = np.full(len(problem.scales), np.inf)
         self._lowest: Array = np.zeros(len(problem.scales))
 

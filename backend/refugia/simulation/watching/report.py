@@ -17,6 +17,8 @@ class SolverReport(Schema):
     """Steps that error control threw away and took again, shorter."""
     seconds: float
     """Wall-clock time of the whole run, without the one-off compilation of the model."""
+    stencil_from: float | None = None
+    """When the spectral method handed over, because a density under a root neared zero."""
     noise_reading: Literal["ito", "stratonovich"] | None = None
     """White noise is read as Itô. Noise with a correlation time obeys ordinary calculus, which is
     the reading of Stratonovich."""

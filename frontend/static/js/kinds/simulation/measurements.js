@@ -2,7 +2,7 @@
 
 import { capitalised } from "../../job/labels.js";
 import { facts, table } from "../../lib/dom.js";
-import { prettyName } from "../../lib/names.js";
+import { PATTERN_NAMES, prettyName } from "../../lib/names.js";
 import { formatDuration, formatNumber } from "../../lib/numbers.js";
 import { regimeLabel } from "../../lib/regimes.js";
 
@@ -13,11 +13,23 @@ const measured = (name, value, digits = 3) =>
 
 const patches = (name, found) => found && [name, `${found.count} (${found.round_count} round)`];
 
+/** An extinction comes before the class of whatever is left. */
+export function outcomeName({ kind, extinct = [] }) {
+  const name = PATTERN_NAMES[kind];
+  return extinct.length ? `Extinction of ${extinct.map(prettyName).join(", ")} · ${name}` : name;
+}
+
 export const headlineFacts = ({ pattern, regime, steady, times }) =>
   facts([
+    pattern.extinct?.length > 0 && [
+      "Dying or died out",
+      pattern.extinct.map(prettyName).join(", "),
+    ],
     regime && ["Linear analysis", regimeLabel(regime)],
     measured("Wavelength", pattern.wavelength),
     measured("Predicted wavelength", pattern.predicted_wavelength),
+    measured("Speed of the front", pattern.front_speed, 4) ||
+      measured("Speed of the front that passed", pattern.spread_speed, 4),
     measured("Period", pattern.period),
     steady && ["Stopped at a steady state", `t = ${formatNumber(times.at(-1))}`],
   ]);

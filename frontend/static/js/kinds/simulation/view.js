@@ -10,9 +10,15 @@ import { api, whenOnline } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { submitJob } from "../../lib/jobs.js";
 import { continueUrl } from "../../lib/links.js";
-import { PATTERN_NAMES, prettyName } from "../../lib/names.js";
+import { prettyName } from "../../lib/names.js";
 import { isGuest } from "../../lib/visitor.js";
-import { densityTable, headlineFacts, patternFacts, solverFacts } from "./measurements.js";
+import {
+  densityTable,
+  headlineFacts,
+  outcomeName,
+  patternFacts,
+  solverFacts,
+} from "./measurements.js";
 import { latestFrame } from "./player/latest.js";
 import { viewer } from "./player/viewer.js";
 
@@ -59,7 +65,7 @@ async function showResult(root, job, result, state) {
     root,
     h(
       "div.with-aside",
-      card(PATTERN_NAMES[pattern.kind], film.tools, film.pictures),
+      card(outcomeName(pattern), film.tools, film.pictures),
       card(
         "Measurements",
         null,

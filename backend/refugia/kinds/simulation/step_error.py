@@ -1,0 +1,98 @@
+"""The warning `sensitive`: the time steps have left the field far outside the tolerance.
+
+Error control sees one step at a time, and not what the dynamics make of its errors later. So a
+run that could have magnified them is repeated at a tenth of the tolerance, and the gap measured.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from refugia.kinds.simulation.comparison import compare_runs
+from refugia.kinds.simulation.described import DescribedRun
+from refugia.kinds.wording import joined
+from refugia.limits import Limits
+from refugia.patterns.sizes import FLAT_CONTRAST, typical_size
+from refugia.schema import Caution
+from refugia.simulation.problem.options import TIGHTEST_TOLERANCE
+
+_TIGHTER = 10
+_WARNED_FROM = 6
+"""In tolerances. The promise is ten, and the twin has an error of its own."""
+_LOST = 0.3
+_TWIN_COST = 5
+
+
+def _gap(field: NDArray[Any], better: NDArray[Any], scale: float) -> float:
+    """As a share of the better field's contrast, or of its size if it is flat."""
+    better = better.astype(np.float64)
+    size, spread = typical_size(better, scale), float(better.std())
+    gap = float(np.sqrt(np.mean((field - better) ** 2)))
+    flat = spread < FLAT_CONTRAST * size
+    return gap / (size if flat else spread)
+
+
+def _good_until(run: DescribedRun, twin: DescribedRun, allowed: float) -> float:
+    """The last frame before the probes of the two runs part."""
+    scale, times = float(run.setup.problem.scales[0]), run.ran.times
+    own, better = (it.ran.probes[it.ran.probe_times.searchsorted(times)] for it in (run, twin))
+    parted = [_gap(*pair, scale) > allowed for pair in zip(own, better, strict=True)]
+    first = parted.index(True) if any(parted) else len(times) - 1
+    return times[first - 1] if first else 0.0
+
+
+def _verdict_on_measures(run: DescribedRun, twin: DescribedRun) -> str:
+    checks = compare_runs(run.findings, twin.findings, noisy=False)
+    held, changed = ([it.quantity for it in checks if it.holds == side] for side in (True, False))
+    trusted = f" These agree in the two runs and can be trusted: {joined(held)}." if held else ""
+    return trusted + (
+        f" These differ, so do not rely on them: {joined(changed)}." if changed else ""
+    )
+
+
+def _message(run: DescribedRun, twin: DescribedRun, error: float) -> str:
+    tolerance = run.options.solver.tolerance
+    until = _good_until(run, twin, _WARNED_FROM * tolerance)
+    tighter = max(tolerance * min(tolerance / error, 1 / _TIGHTER) / 3, TIGHTEST_TOLERANCE)
+    remedy = f"For a better final field, set solver.tolerance to {tighter:.1g}."
+    if error > _LOST or tolerance <= TIGHTEST_TOLERANCE:
+        remedy = (
+            "Where each wave or patch lies at the end is a matter of chance, which a tighter "
+            f"tolerance only puts off. For a field that holds, set t_end to {until:g} or less."
+            if until
+            else "Where each wave or patch lies at the end is a matter of chance."
+        )
+    good = f" The frames hold until about t = {until:g}." if until else ""
+    return (
+        f"This run magnifies small errors. Repeated at a tenth of the tolerance, its final field "
+        f"moves by {error:.2g} of its contrast, which is {error / tolerance:,.0f} times the "
+        f"tolerance.{good}{_verdict_on_measures(run, twin)} {remedy}"
+    )
+
+
+def _unmeasured(reason: str) -> Caution:
+    message = (
+        f"This run may magnify small errors, and the repeat that would measure them {reason}. "
+        "Rely on its class and statistics at most, and not on where each wave or patch lies."
+    )
+    return Caution(code="sensitive", message=message)
+
+
+def step_cautions(run: DescribedRun) -> Iterator[Caution]:
+    """At most one warning. A run that settled calmly is not repeated."""
+    solver, problem = run.options.solver, run.setup.problem
+    if solver.dt is not None or not solver.verify or not run.ran.restless:
+        return
+    if _TWIN_COST * run.ran.solver.seconds > Limits().max_run_seconds:
+        yield _unmeasured("would pass the limit on a job's time")
+        return
+    tighter = solver.model_copy(update={"tolerance": solver.tolerance / _TIGHTER})
+    if (twin := run.twin(run.options.model_copy(update={"solver": tighter}))) is None:
+        yield _unmeasured("blew up")
+        return
+    fields = (problem.lattice.habitat_values(it.ran.final) for it in (run, twin))
+    error = max(map(_gap, *fields, problem.scales))
+    if error > _WARNED_FROM * solver.tolerance:
+        yield Caution(code="sensitive", message=_message(run, twin, error))

@@ -1,0 +1,116 @@
+"""The sizes and places of what a request's formulas draw: a mask, patches, an uneven start."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage
+
+from refugia.analysis import Equilibrium
+from refugia.errors import InputError
+from refugia.models import evaluate_formula, parse_formula
+from refugia.schema import Array
+from refugia.simulation.problem.lattice import Lattice, Mask
+from refugia.simulation.problem.options import InitialFormulas, SimulationOptions
+
+_PROBES_ON_A_LINE, _PROBES_A_SIDE = 4096, 192
+_DOUBLINGS = range(-5, 6)
+_AT_THE_WALL = 0.97
+_SIGNIFICANT_PROBES = 6
+
+
+@dataclass(frozen=True)
+class Reach:
+    """An outline ends `fixed + share * side` from the origin, whatever the domain's side."""
+
+    fixed: float
+    share: float
+
+    def side_for(self, room: float) -> float:
+        """The side that holds the outline, with this much room on its more open side."""
+        return (self.fixed + room) / max(1 - self.share, self.share if not self.fixed else 0.1)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """One formula in space, seen as the outline halfway between its least and greatest value."""
+
+    role: Literal["mask", "parameter", "start"]
+    path: str
+    formula: str
+    constants: Mapping[str, float] = field(default_factory=dict)
+
+    def values(self, lattice: Lattice, instead: Mapping[str, Array | float] | None = None) -> Array:
+        """In every cell, with some of the lattice's variables replaced. A mask gives 0 or 1."""
+        variables = {**lattice.variables, **self.constants, **(instead or {})}
+        values = evaluate_formula(self.formula, variables, self.path)
+        return np.nan_to_num(
+            np.sign(values.clip(0)) if self.role == "mask" else values, posinf=0, neginf=0
+        )
+
+    def region(self, side: float, on_a_line: bool) -> Mask:
+        count = _PROBES_ON_A_LINE if on_a_line else _PROBES_A_SIDE
+        values = self.values(Lattice(count, 1 if on_a_line else count, side / count))
+        return np.asarray(values > values.min() / 2 + values.max() / 2)
+
+    def width(self, side: float, on_a_line: bool) -> float:
+        """Across the narrowest patch, on either side of the outline. A wall is a mirror."""
+        region = self.region(side, on_a_line)
+        if region.all() or not region.any():
+            return np.inf
+        depths = []
+        for part in (region, ~region):
+            labels, count = ndimage.label(part)
+            deepest = ndimage.maximum(
+                ndimage.distance_transform_edt(part), labels, range(1, count + 1)
+            )
+            depths += [it for it in deepest if it >= max(deepest) / 8]
+            # The corners that an island leaves over are no part of the habitat.
+            if self.role == "mask" and not region[[0, -1]][:, [0, -1]].any():
+                break
+        return float((2 * min(depths) - 1) * side / region.shape[1])
+
+    def reaches(self, usual_side: float, on_a_line: bool) -> list[Reach | None]:
+        """How far the outline goes along x and along y. None where it does not end."""
+        sides = [usual_side * 2.0**doubling for doubling in _DOUBLINGS]
+        regions = [self.region(side, on_a_line) for side in sides]
+        return [_reach(sides, regions, axis) for axis in ((1,) if on_a_line else (1, 0))]
+
+
+def _reach(sides: list[float], regions: list[Mask], axis: int) -> Reach | None:
+    """From where the outline ends on domains of two sizes, the pair that asks for most room."""
+    count = regions[0].shape[axis]
+    crossings = [np.flatnonzero(np.diff(it, axis=axis).any(axis=1 - axis)) for it in regions]
+    ends = [(it[-1] + 1) / count if it.size else 1.0 for it in crossings]
+    found = []
+    for side, end, next_end in zip(sides, ends, ends[1:], strict=False):
+        share = 2 * next_end - end
+        if max(end, next_end) < _AT_THE_WALL and -3 / count <= share < _AT_THE_WALL:
+            fixed = (end - share) * side if end - share > _SIGNIFICANT_PROBES / count else 0.0
+            found.append((Reach(fixed, max(share, 0.0) if fixed else end), side))
+    if not (placed := [it for it in found if it[0].fixed]):
+        return found[len(found) // 2][0] if found else None
+    # The smallest domain that shows the whole outline measures it best.
+    most = max(reach.side_for(0) for reach, _ in placed)
+    return next(reach for reach, _ in placed if reach.side_for(0) > 0.75 * most)
+
+
+def drawings(options: SimulationOptions, rest: Equilibrium | None) -> Iterator[Drawing]:
+    """The request's formulas that depend on place. One that cannot be read is refused elsewhere."""
+    levels = {f"{name}_eq": value for name, value in (rest.state if rest else {}).items()}
+    found = [Drawing("mask", "mask", options.mask)] if isinstance(options.mask, str) else []
+    for name, value in options.parameters.items():
+        if isinstance(value, str):
+            found.append(Drawing("parameter", f"parameters.{name}", value, {"t": 0.0}))
+    if isinstance(options.initial, InitialFormulas):
+        for name, value in options.initial.values.items():
+            if isinstance(value, str):
+                found.append(Drawing("start", f"initial.values.{name}", value, levels))
+    for drawing in found:
+        try:
+            formula = parse_formula(drawing.formula, ["x", "y", "Lx", "Ly", *drawing.constants])
+        except InputError:
+            continue
+        if {symbol.name for symbol in formula.free_symbols} & {"f0", "f1"}:
+            yield drawing
