@@ -16,6 +16,7 @@ from PIL import Image
 from refugia.kinds.registry import resolve_request
 from refugia.store.backup import restore_backup
 from refugia.store.migrations import migrate
+from tests.analysis.linear.sampled import sampled_peak
 from tests.promises.releases import answer_of, losses
 from tests.reference import field_error
 from tests.web.sites import Site, ok, refused, submit, upload
@@ -117,6 +118,20 @@ def test_every_stored_request_resolves_to_itself_with_nothing_but_itself(record)
         assert losses(stored, resolved, job["kind"]) == []
 
 
+def corrected_regimes(site, request, result):
+    """1.0.0 also said `turing-hopf` of unstable nodes at which no stationary mode has a peak."""
+    regimes = [list(row) for row in result["regimes"]]
+    for row, column in np.argwhere(np.array(regimes) == "turing-hopf"):
+        place = {request["x"]["name"]: result["x"][column], request["y"]["name"]: result["y"][row]}
+        asked = {"model": request["model"], "parameters": request["parameters"] | place}
+        point = ok(site.admin.post("/analysis", json=asked))
+        chosen = point["equilibria"][point["selected"]]
+        matrices = np.array(chosen["jacobian"]), np.array(chosen["diffusion"])
+        if not sampled_peak(*matrices, np.geomspace(1e-3, 1e2, 2000)):
+            regimes[row][column] = "hopf"
+    return regimes
+
+
 def test_stored_requests_run_again_and_give_the_same_science(site, record):
     (waiting,) = jobs_of(record, status="queued")
     before = jobs_of(record, status="succeeded", parent_id=None)
@@ -132,7 +147,7 @@ def test_stored_requests_run_again_and_give_the_same_science(site, record):
             values = [[each["value"] for each in result["thresholds"]] for result in (old, new)]
             assert values[0] and values[1] == pytest.approx(values[0], rel=1e-7)
         elif job["kind"] == "map":
-            assert new["regimes"] == old["regimes"]
+            assert new["regimes"] == corrected_regimes(site, job["request"], old)
 
 
 def test_the_model_file_means_what_it_did(site, release):
