@@ -42,6 +42,18 @@ def test_a_jobs_warning_runs_it_again_with_signs(page, server):
     assert second["derived_from"] == first["id"]
 
 
+def test_a_simulation_that_is_run_again_with_signs_keeps_its_starting_state(page, server):
+    without_plots(page)
+    model = {"equations": "u_t = u - u^3 - v + lap(u)\nv_t = u - 2*v + lap(v)"}
+    run = {"grid": {"nx": 8, "ny": 1, "dx": 1}, "t_end": 5, "equilibrium": 0}
+    start = {"type": "formula", "values": {"u": "u_eq + 0.1", "v": 1}}
+    first = server.run({"kind": "simulation", "model": model, "initial": start, **run})
+    page.goto(f"/jobs/{first['id']}")
+    second = server.wait(submit(page, server, "Run again, allowing negative values")["id"])
+    # The origin was first in the list, and now follows a negative state.
+    assert (second["status"], second["request"]["equilibrium"]) == ("succeeded", 1)
+
+
 def test_the_editor_saves_the_signs_and_explore_can_overrule_them(page, server):
     without_plots(page)
     page.goto("/editor")

@@ -102,9 +102,10 @@ def compute_layers(
             rank = np.where(linear.smooth, preference(linear.instabilities.growing), 3)
             code = np.where(linear.sound, linear.regimes(), UNDEFINED)
             better = rank <= best[here]
-            pairs = (codes[part], code), (growth[part], fastest.growth), (k[part], fastest.k)
             for layer, new in (
-                *pairs,
+                (codes[part], code),
+                (growth[part], fastest.growth),
+                (k[part], fastest.k),
                 (marginal[part], _is_marginal(linear, code == 0)),
                 (best, rank),
             ):

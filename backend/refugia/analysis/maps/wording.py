@@ -42,7 +42,7 @@ _CAUTIONS = {
 
 def percent(share: float) -> str:
     """A share, never rounded to none or to all."""
-    if 0 < share < 0.005:
+    if 0 < share <= 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 

@@ -20,6 +20,6 @@ def methods(job: FinishedJob) -> Iterator[str]:
         f"linear stability {STABILITY}."
     )
     if totals := result_of(job).get("totals"):
-        yield f"The kinetics conserve mass, so we held {totals} and judged stability at that total."
+        yield f"We held the conserved {totals}, and judged stability at fixed totals."
     if any(max(row) > 1 for row in result_of(job)["equilibrium_count"]):
         yield PREFERRED

@@ -64,6 +64,7 @@ function verdictView(analysis, state, model) {
   const chosen = analysis.equilibria[analysis.selected];
   const others = [
     statesFact("Also attracting", analysis.other_stable, analysis, state),
+    statesFact("Cycles without a species", analysis.other_cycling, analysis, state),
     statesFact("Also Turing-unstable", analysis.other_turing, analysis, state),
   ];
   return [
