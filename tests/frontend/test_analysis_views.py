@@ -51,7 +51,7 @@ def test_a_bifurcation_diagram_shows_stability_and_what_is_born(page, server):
     assert stable["y"] == pytest.approx([b / 2 for b in stable["x"]])
     expect(page.locator("#view .legend")).to_contain_text("Turing pointHopf point")
     turing = page.get_by_role("region", name="Turing point at b = 2.9142136")
-    expect(turing.get_by_role("group", name="Stable patterns")).to_contain_text("Stripes")
+    expect(turing.get_by_role("group", name="Stable patterns")).to_contain_text("Spots")
     expect(page.get_by_role("region", name="Hopf point at b = 5")).to_contain_text("Supercritical")
 
     click_plot(diagram, 5, 2.5)
