@@ -24,6 +24,16 @@ TAXIS = {
     "r = 1\ncrowd = 0.3\nchi = 0.8"
 }
 
+# Two forms of one conserved substance. At a + b = 2.4 the uniform state is Turing-unstable for g
+# from 0.927922 to 1.162744.
+PINNING = {
+    "equations": "a_t = D*lap(a) + b*(0.067 + g*a^2/(1 + a^2)) - a\n"
+    "b_t = 10*lap(b) - b*(0.067 + g*a^2/(1 + a^2)) + a\ng = 1\nD = 0.1"
+}
+
+# FitzHugh-Nagumo, whose resting state is below zero.
+NERVE = {"equations": "v_t = v - v^3/3 - w + I0 + lap(v)\nw_t = 0.08*(v + 0.7 - 0.8*w)\nI0 = 0.5"}
+
 
 def request(model, **options):
     return {"kind": "simulation", "model": model, **options}
@@ -59,6 +69,10 @@ def centres(count, dx):
 
 def codes(job):
     return {warning["code"] for warning in job.result["warnings"]}
+
+
+def messages(job):
+    return [warning["message"] for warning in job.result["warnings"]]
 
 
 def pattern_error(field, exact):

@@ -15,6 +15,7 @@ from refugia.schema import Caution
 FEWEST_WAVELENGTH_CELLS = 8
 FEWEST_FRONT_CELLS = 2
 _AMPLE_WAVELENGTH_CELLS = 14
+_AMPLE_WAVELENGTHS = 5
 _BARE_STEP_CELLS = 1.5
 _LATTICE_SHARE = 0.3
 _SETTLED_SWING_OF_WAVES = 0.3
@@ -33,8 +34,9 @@ def _resolution(pattern: Pattern, shape: tuple[int, ...], dx: float) -> Iterator
         yield Caution(
             code="lattice-scale",
             message=f"{pattern.lattice_share:.0%} of the variation is between neighbouring cells, "
-            "so the lattice sets this pattern and the model does not. Halve grid.dx: if the "
-            "pattern shrinks with it, the model has no length scale of its own here.",
+            "so the lattice sets this pattern and the model does not. "
+            f"{finer_grid(shape, dx, 2)} If the pattern shrinks with the cell, the model has no "
+            "length scale of its own here.",
         )
     wavelength = pattern.wavelength or pattern.predicted_wavelength
     if wavelength is not None and wavelength < FEWEST_WAVELENGTH_CELLS * dx:
@@ -62,18 +64,19 @@ def _domain(pattern: Pattern, inside: Mask, dx: float) -> Iterator[Caution]:
         if count > 1
     ]
     if wavelength is not None and lengths and min(lengths) < wavelength:
+        ample = math.ceil(_AMPLE_WAVELENGTHS * wavelength / dx)
         yield Caution(
             code="small-domain",
             message=f"The domain is {min(lengths):.3g} across, less than one wavelength "
-            f"({wavelength:.3g}), so its size decides what can form. Use more cells or a larger "
-            f"grid.dx, for a side of {5 * wavelength:.3g} or more.",
+            f"({wavelength:.3g}), so its size decides what can form. Give the habitat {ample} or "
+            f"more cells across, with grid.dx still {dx:.6g}.",
         )
     elif (longest := _longest_wave(pattern)) > _WHOLE_SIDE * max(lengths, default=math.inf):
         yield Caution(
             code="small-domain",
             message=f"The longest wave ({longest:.3g}) takes up the whole domain "
             f"({max(lengths):.3g}), so it may be set by the domain and not by the model. To "
-            "see whether it is, use a domain several times as long.",
+            "see whether it is, use several times as many cells of the same size.",
         )
 
 

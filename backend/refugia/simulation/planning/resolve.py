@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from decimal import ROUND_DOWN, Context
 from typing import Any, TypeVar
 
+from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.errors import InputError
 from refugia.limits import Limits
 from refugia.models import Model
@@ -12,8 +13,9 @@ from refugia.simulation.planning import choices, cost
 from refugia.simulation.planning.grid import choose_grid
 from refugia.simulation.planning.setup import Setup, set_up
 from refugia.simulation.planning.troughs import nears_zero
-from refugia.simulation.problem.landscape import complete_parameters
-from refugia.simulation.problem.lattice import shape_of
+from refugia.simulation.problem.initial import NO_EQUILIBRIUM
+from refugia.simulation.problem.landscape import Landscape, complete_parameters
+from refugia.simulation.problem.lattice import Lattice, shape_of
 from refugia.simulation.problem.local_stability import euler_limit, linearise_field
 from refugia.simulation.problem.options import (
     Boundaries,
@@ -110,6 +112,20 @@ def _choose_grid(model: Model, options: SimulationOptions, limits: Limits) -> Gr
     return grid
 
 
+def _set_up_or_offer_signs(model: Model, options: SimulationOptions) -> Setup:
+    """The equilibrium that a start lacks may lie below zero."""
+    try:
+        return set_up(model, options)
+    except InputError as error:
+        if not error.message.startswith(NO_EQUILIBRIUM):
+            raise
+        lattice = Lattice.of(options.grid, options.mask)
+        mean = Landscape.of(model, options.parameters, lattice).mean()
+        if (caution := signed_states_caution(model, [mean])) is None:
+            raise
+        raise InputError(f"{error.message} {caution.message}", error.field) from None
+
+
 def _check_steady_stop(options: SimulationOptions, setup: Setup) -> None:
     if options.stop_at_steady_state and (options.noise or setup.problem.landscape.varies_in_time):
         raise InputError(
@@ -148,18 +164,18 @@ def _just_below(limit: float) -> str:
 
 def _check_step(options: SimulationOptions, dt: float, limit: float, dx: float) -> None:
     if dt > limit * (1 + 1e-9):
-        other = "" if options.noise else ", or the method 'auto', which has no such limit"
+        other = "" if options.noise else " With no dt, the method 'auto' has no such limit."
         raise InputError(
             f"Euler's method is unstable with dt = {dt:g}: at dx = {dx:g} its stability limit is "
             f"{_just_below(limit)}, and this step is {dt / limit:.3g} times "
-            f"that. Use a shorter step or a larger grid.dx{other}.",
+            f"that. Use a shorter step, or leave dt out for a safe one.{other}",
             "solver.dt",
         )
     memory = options.noise.correlation_time if options.noise else 0.0
     if 0 < memory < _STEPS_PER_CORRELATION_TIME * dt * (1 - 1e-9):
         raise InputError(
             f"A step of {dt:g} cannot follow noise with a correlation time of {memory:g}. Give dt "
-            f"at most {memory / _STEPS_PER_CORRELATION_TIME:g}, or use white noise.",
+            f"at most {memory / _STEPS_PER_CORRELATION_TIME:g}, or leave it out.",
             "solver.dt",
         )
 
@@ -195,7 +211,7 @@ def resolve_options(model: Model, options: _Options, limits: Limits) -> _Options
     """Options that leave nothing open, so that they always give the same run."""
     options = _named_and_seeded(model, options)
     options = _with(options, grid=_choose_grid(model, options, limits))
-    setup = set_up(model, options)
+    setup = _set_up_or_offer_signs(model, options)
     _check_steady_stop(options, setup)
     t_end = options.t_end or choices.choose_end(options, setup)
     if options.t_end is None and setup.problem.landscape.varies_in_time:

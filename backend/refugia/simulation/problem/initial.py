@@ -17,6 +17,9 @@ from refugia.simulation.problem.options import (
     PerturbedEquilibrium,
 )
 
+NO_EQUILIBRIUM = "The model has no equilibrium"
+"""How each refusal of a start that needs one begins."""
+
 
 def _from_array(start: InitialArray, species: Sequence[str], lattice: Lattice) -> Array:
     if len(start.values) != len(species):
@@ -56,8 +59,8 @@ def _refuse_missing_equilibrium(
     used = parse_formula(formula, names, path).free_symbols
     if any(int(symbol.name[1:]) >= len(lattice.variables) for symbol in used):
         raise InputError(
-            "The model has no equilibrium at these parameters. Give each species a number, or a "
-            "formula in x and y alone.",
+            f"{NO_EQUILIBRIUM} at these parameters. Give each species a number, or a formula in x "
+            "and y alone.",
             path,
         )
 

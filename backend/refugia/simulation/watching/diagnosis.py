@@ -6,12 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.kinetics import kinetics_of
 from refugia.errors import ComputationError
 from refugia.schema import Caution
 from refugia.simulation.planning.troughs import DEEP_SHARE, rebounds
 from refugia.simulation.problem.local_stability import euler_limit, linearise_field
-from refugia.simulation.problem.options import SimulationOptions
+from refugia.simulation.problem.options import (
+    InitialFormulas,
+    PerturbedEquilibrium,
+    SimulationOptions,
+)
 from refugia.simulation.problem.problem import Problem
 from refugia.simulation.problem.steep_roots import SteepRoots
 from refugia.simulation.watching.report import History
@@ -30,19 +35,24 @@ def stalled(now: float, step: float) -> ComputationError:
     return ComputationError(
         f"The run stalled at t = {now:.6g}, with steps of only {step:.2g}. The likely cause is a "
         "rate that is infinite or jumps at the densities reached: a denominator at zero, or a "
-        "step() that holds a density on its threshold. Add a small constant to the denominator, or "
-        "smooth the switch, as in (1 + tanh(z/0.001))/2 for step(z)."
+        "step() that holds a density on its threshold. Smooth the term, as in z/(z^2 + 1e-4) for "
+        "1/z, or (1 + tanh(z/0.001))/2 for step(z)."
     )
 
 
 def remedy_for_negative(options: SimulationOptions) -> str:
-    """What to try when a density falls below zero."""
+    """What to try when a run ends well, but for a density that fell below zero."""
+    meant = "If negative values have a meaning, list the species in signed."
+    return f"{meant} {_keeping_positive(options)}"
+
+
+def _keeping_positive(options: SimulationOptions) -> str:
     if options.noise is not None and options.noise.type == "additive":
         return "Additive noise can do this: weaken it, or make it multiplicative."
     if options.solver.method == "spectral":
-        return "Try the method 'stencil', which keeps low densities accurate, or a smaller grid.dx."
+        return "Try the method 'stencil', which keeps low densities accurate."
     finer = "a smaller solver.tolerance" if options.solver.dt is None else "a shorter solver.dt"
-    return f"Try {finer} and a smaller grid.dx."
+    return f"Try {finer}, and a smaller grid.dx with more cells for the same domain."
 
 
 def _undefined_place(problem: Problem, fields: NDArray[Any], now: float) -> str | None:
@@ -64,7 +74,8 @@ def likely_cause(
     """Why a run blew up, judged from the `last` time and field that were still finite."""
     now, fields = last
     # Diffusion that is ill-posed only at negative densities is an effect, and no cause.
-    local, dt = linearise_field(problem, np.maximum(fields, 0), now), options.solver.dt
+    meant = np.where(problem.model.is_signed[:, None, None], fields, np.maximum(fields, 0))
+    local, dt = linearise_field(problem, meant, now), options.solver.dt
     growth = np.abs(problem.lattice.habitat_values(fields)).max(axis=1) / problem.scales
     name = problem.model.species[int(growth.argmax())]
     if not local.well_posed.all():
@@ -75,7 +86,7 @@ def likely_cause(
             "zero. Start that species above zero, or add a small constant to the denominator."
         )
     if dt is not None and negatives and dt > (limit := euler_limit(local, problem.lattice)):
-        other = "" if options.noise else ", or the method 'auto'"
+        other = "" if options.noise else ", or the method 'auto' with no dt"
         return (
             f"the Euler step {dt:g} passed its stability limit, which had fallen to {limit:.3g} as "
             f"the densities changed. Use a shorter solver.dt{other}."
@@ -83,7 +94,7 @@ def likely_cause(
     if negatives:
         return (
             f"the kinetics do not hold a negative density in check: {negatives[0]}. "
-            + remedy_for_negative(options)
+            + _keeping_positive(options)
         )
     step = "" if dt is None else " If they do, use a shorter solver.dt."
     if growth.max() < _RUNAWAY and dt is None:
@@ -98,10 +109,29 @@ def likely_cause(
     )
 
 
+def _default_totals(problem: Problem, options: SimulationOptions) -> Iterator[Caution]:
+    """Says which totals the start was given, where the request left them open."""
+    start, model = options.initial, problem.model
+    if isinstance(start, InitialFormulas):
+        from_rest = any(f"{it}_eq" in str(start.values.get(it, f"{it}_eq")) for it in model.species)
+    else:
+        from_rest = isinstance(start, PerturbedEquilibrium)
+    if options.near or not from_rest:
+        return
+    if held := hold_totals(model, problem.landscape.mean(), None):
+        message = (
+            "The kinetics conserve a total, and the start is taken from the equilibrium with "
+            f"{held.description}. The outcome may differ at other totals. Set near to a state "
+            "with the totals that you mean."
+        )
+        yield Caution(code="conserved-total", message=message)
+
+
 def final_cautions(
     problem: Problem, options: SimulationOptions, now: float, final: NDArray[Any]
 ) -> Iterator[Caution]:
     """Doubts about how the equations were read, and about the state in which the run ended."""
+    yield from _default_totals(problem, options)
     if names := problem.landscape.uneven_diffusion_parameters:
         message = (
             f"Diffusion varies in space through {', '.join(names)}. It is read in conservative "
