@@ -32,7 +32,7 @@ class RefinementResult(Schema):
     original_job_id: str | None
     refined_job_id: str | None
     warnings: list[Caution]
-    """Those that remain in the refined run."""
+    """Those that remain in the refined run, and any on the totals of the start that both share."""
 
 
 def _simulation(request: RefinementRequest) -> SimulationRequest:
@@ -76,6 +76,13 @@ def _summary(checks: list[RefinementCheck]) -> str:
     return f"With half the cell, all of these hold: {', '.join(c.quantity for c in checks)}."
 
 
+def _warnings(original: Mapping[str, Any], refined: Mapping[str, Any]) -> list[Caution]:
+    """The refined run is handed its start, so only the original knows how that was chosen."""
+    of_start = [it for it in original["warnings"] if it["code"] == "conserved-total"]
+    others = [it for it in refined["warnings"] if it not in of_start]
+    return [Caution.model_validate(it) for it in (*of_start, *others)]
+
+
 def run(request: RefinementRequest, context: RunContext) -> Outcome[RefinementResult]:
     ended = context.children()
     original, refined = ended["original"], ended["refined"]
@@ -87,7 +94,7 @@ def run(request: RefinementRequest, context: RunContext) -> Outcome[RefinementRe
         checks=checks,
         original_job_id=original.job_id,
         refined_job_id=refined.job_id,
-        warnings=runs[1]["warnings"],
+        warnings=_warnings(*runs),
     )
     picture = tiles_thumbnail([original.thumbnail, refined.thumbnail])
     return Outcome(result, picture, runs[1]["pattern"]["kind"])

@@ -40,6 +40,9 @@ def points_of_seed(result: Data, seed: int | None) -> list[Data]:
 
 
 def _outcome(point: Data) -> str:
+    """An extinction comes before the class of whatever is left."""
+    if lost := point.get("extinct"):
+        return f"Extinction of {', '.join(lost)}"
     return str(MARKERS[it].label if (it := point["pattern_kind"]) else point["status"].capitalize())
 
 
@@ -158,7 +161,9 @@ def atlas(job: FinishedJob, options: ExportOptions) -> Figure:
     below = up.moved(y, -0.5)
     doubts = [" ⚠" if point["warnings"] else "" for point in points]
     if len(set(x)) <= _MOST_NAMED_ACROSS:
-        names = [_outcome(point).replace(" and ", " and\n") for point in points]
+        names = [
+            _outcome(point).replace(" and ", " and\n").replace(" of ", "\nof ") for point in points
+        ]
         captions = [name + doubt for name, doubt in zip(names, doubts, strict=True)]
         marks += _captions(x, below, captions)
     else:  # Names would not fit, so markers stand for them.

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from refugia.analysis import Regime
+from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.maps.results import RegimeMap
 from refugia.errors import InputError
 from refugia.figures.thumbnails import tiles_thumbnail
@@ -15,9 +16,10 @@ from refugia.kinds.contract import Child, ChildOutcome, Outcome, RunContext, Sta
 from refugia.kinds.registry import resolve_request
 from refugia.kinds.request import Sources, pinned, requested_model
 from refugia.kinds.sweep.plan import PlannedPoint, SweepRequest, planned_points, with_checked_points
-from refugia.models import Parameter
+from refugia.models import Model, Parameter
 from refugia.patterns.classify import PatternKind
 from refugia.schema import Caution, Schema
+from refugia.simulation.planning.setup import set_up
 from refugia.simulation.problem.landscape import complete_parameters
 from refugia.simulation.problem.options import InitialFormulas, PerturbedEquilibrium
 
@@ -41,7 +43,9 @@ class SweepPoint(Schema):
     wavelength: float | None = None
     predicted_wavelength: float | None = None
     front_speed: float | None = None
+    """That of a front which is still travelling at the end."""
     extinct: list[str] = Field(default_factory=list)
+    """The species that have died out or are dying out."""
     means: dict[str, float] | None = None
     """Each species' mean over the habitat at the end."""
     minima: dict[str, float] | None = None
@@ -158,6 +162,16 @@ def _span(parameter: Parameter, values: Sequence[float], log: bool) -> tuple[flo
     )
 
 
+def _held_state(request: SweepRequest, model: Model) -> dict[str, float] | None:
+    """The state whose conserved totals the runs have. A start that is given sets its own."""
+    if isinstance(request.initial, PerturbedEquilibrium):
+        return request.near
+    if hold_totals(model, np.array([*request.parameters.values()]), None) is None:
+        return request.near
+    problem = set_up(model, _a_valid_point(request, Sources())).problem
+    return model.by_species(problem.lattice.habitat_values(problem.initial).mean(axis=1))
+
+
 def _linear_analysis(request: SweepRequest, points: Sequence[PlannedPoint]) -> list[Child]:
     """The map behind a plane of points, or the thresholds along a line of them."""
     if not all(isinstance(value, float) for value in request.parameters.values()):
@@ -171,7 +185,8 @@ def _linear_analysis(request: SweepRequest, points: Sequence[PlannedPoint]) -> l
             log = name in logarithmic
             low, high = _span(model.parameters[model.parameter_index(name)], values, log)
             axes.append({"name": name, "min": low, "max": high, "n": _MAP_SIDE, "log": log})
-    shared = request.model_dump(mode="json", include={"model", "parameters", "signed", "near"})
+    shared = request.model_dump(mode="json", include={"model", "parameters", "signed"})
+    shared["near"] = _held_state(request, model)
     if len(axes) == 2:
         return [Child("map", "Turing space", shared | {"kind": "map", "x": axes[0], "y": axes[1]})]
     if len(axes) == 1:
@@ -233,6 +248,10 @@ def _cautions(points: Sequence[SweepPoint], analysis: ChildOutcome | None) -> li
         reason = analysis.error or "It was cancelled."
         message = f"The points are shown without their linear analysis. {reason}"
         cautions.append(Caution(code="no-analysis", message=message))
+    elif analysis is not None and analysis.result is not None:
+        # What the analysis left out is missing from the sweep's map or thresholds too.
+        theirs = map(Caution.model_validate, analysis.result["warnings"])
+        cautions += [caution for caution in theirs if caution.code == "signed-states"]
     return cautions
 
 

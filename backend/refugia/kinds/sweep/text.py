@@ -1,9 +1,9 @@
 """A sweep in words."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from refugia.kinds.finished import FinishedJob, result_of
+from refugia.kinds.finished import Data, FinishedJob, result_of
 from refugia.kinds.simulation.text import (
     class_name,
     lattice_words,
@@ -21,12 +21,20 @@ from refugia.kinds.wording import (
 _MOST_CHILDREN_READ = 100
 
 
+def _fronts(points: Sequence[Data]) -> str:
+    speeds = sorted(speed for point in points if (speed := point.get("front_speed")))
+    if not speeds:
+        return ""
+    ends = " to ".join(dict.fromkeys(f"{speed:.4g}" for speed in (speeds[0], speeds[-1])))
+    return f" A front travels in {len(speeds)} of them, at speed {ends}."
+
+
 def summary(job: FinishedJob) -> str:
     result = result_of(job)
     counts = ", ".join(f"{n} {class_name(kind)}" for kind, n in result["counts"].items())
     lost = Counter(name for point in result["points"] for name in point.get("extinct", ()))
     dying = "".join(f"{name} dies out in {count} of the runs. " for name, count in lost.items())
-    return f"{dying}Of {len(result['points'])} runs: {counts}."
+    return f"{dying}Of {len(result['points'])} runs: {counts}.{_fronts(result['points'])}"
 
 
 def varied(job: FinishedJob) -> dict[str, str]:

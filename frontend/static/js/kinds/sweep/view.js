@@ -10,7 +10,7 @@ import { api } from "../../lib/api.js";
 import { fill, h, table } from "../../lib/dom.js";
 import { notice } from "../../lib/feedback.js";
 import { follower } from "../../lib/latest.js";
-import { PATTERN_NAMES } from "../../lib/names.js";
+import { PATTERN_NAMES, prettyName } from "../../lib/names.js";
 import { KINDS } from "../../registry.js";
 import { childTile, pointTiles } from "./points.js";
 
@@ -70,7 +70,15 @@ function outcomes(job) {
   };
 }
 
-function summary({ counts, map_job_id: mapId, thresholds_job_id: thresholdsId }) {
+function extinctions(points) {
+  const lost = points.flatMap(({ extinct = [] }) => extinct);
+  return [...new Set(lost)].map((name) => {
+    const count = lost.filter((each) => each === name).length;
+    return h("p", h("strong", `${prettyName(name)} dies out in ${count} of the runs.`));
+  });
+}
+
+function summary({ points, counts, map_job_id: mapId, thresholds_job_id: thresholdsId }) {
   const rows = Object.entries(counts).map(([key, count]) => [
     PATTERN_NAMES[key] ?? STATUSES[key].name,
     count,
@@ -79,6 +87,7 @@ function summary({ counts, map_job_id: mapId, thresholds_job_id: thresholdsId })
   return card(
     "What formed",
     null,
+    extinctions(points),
     table("Classes", ["Class", "Points"], rows),
     h(
       "p.small.muted",
