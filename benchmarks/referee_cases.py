@@ -80,10 +80,13 @@ def _built(random: Random, *regimes: str) -> tuple[str, dict[str, float], Equili
             if "turing" not in regimes:
                 values["d2"] = values["d1"] * _between(random, 0.5, 4)
             try:
-                rest = selected(analyze(model, values))
+                analysis = analyze(model, values)
             except InputError:
                 continue
-            if rest and rest.positive and rest.regime in regimes:
+            rest = selected(analysis)
+            # A collapse is easy to get right, so few models that may collapse are kept.
+            doomed = analysis.may_die_out and random.random() < 0.95
+            if rest and rest.positive and rest.regime in regimes and not doomed:
                 return model.equations, values, rest
 
 
@@ -157,14 +160,14 @@ def three_species(random: Random, plane: bool) -> Request:
     """A food chain, three rivals that beat each other in turn, or a prey with two predators."""
     choice = 2 if plane else random.integers(3)
     if choice == 2:
-        spans = {"c": (0.5, 1), "b": (0.25, 0.45), "q": (0.7, 1.2), "d1": (0.05, 0.3)}
+        spans = {"c": (0.5, 1), "b": (0.25, 0.45), "q": (0.7, 1.0), "d1": (0.05, 0.3)}
         values = _values(random, **spans, d2=(5, 40), d3=(5, 40))
         return _request(TWO_PREDATORS, values, plane, initial=_noise(random))
     values = _values(random, d1=(0.3, 3), d2=(0.3, 3), d3=(0.3, 3))
     if choice == 0:
-        equations, values = CHAIN, values | _values(random, b1=(2, 3.2), m2=(0.008, 0.014))
+        equations, values = CHAIN, values | _values(random, b1=(2.3, 3.2), m2=(0.008, 0.014))
     else:
-        equations, values = CYCLIC_RIVALS, values | _values(random, a=(0.4, 0.9), b=(1.05, 1.6))
+        equations, values = CYCLIC_RIVALS, values | _values(random, a=(0.7, 0.9), b=(1.15, 1.5))
     tilted = _start(u="u_eq*(0.7 + 0.4*x/Lx)")
     return _request(
         equations, values, plane, initial=tilted, t_end=round(_between(random, 200, 900))

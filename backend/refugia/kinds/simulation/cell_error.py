@@ -20,6 +20,7 @@ from refugia.simulation.planning.grid import cell_for_fronts
 from refugia.simulation.planning.invasion import leading_edges
 from refugia.simulation.planning.refinement import on_lattice
 from refugia.simulation.problem.lattice import Lattice
+from refugia.simulation.problem.options import SimulationOptions
 
 # Cells on a line, and in the plane.
 _SMALL, _AFFORDABLE = (256, 64 * 64), (4096, 256 * 256)
@@ -33,7 +34,6 @@ _SUSPECT = 0.5
 _AIM = 0.25
 _SAME_FRONT = 0.25
 _RARE_SHARE = 1e-3
-_PROBES = 2**18
 _MOST_DIVISION = 16
 
 
@@ -69,19 +69,13 @@ def _of_leading_edge(run: DescribedRun) -> Iterator[_Distortion]:
 def _of_outlines(run: DescribedRun) -> Iterator[_Distortion]:
     """A patch that falls between the cells' centres is missed by a twin too."""
     lattice = run.setup.problem.lattice
-    whole = Lattice(lattice.nx, lattice.ny, lattice.dx)
-    parts = int((_PROBES / (lattice.nx * lattice.ny)) ** (1 / max(lattice.dimensions, 1)))
-    if parts < 2:
-        return
-    nx, ny = (count * parts if count > 1 else 1 for count in (lattice.nx, lattice.ny))
     for drawing in drawings(run.options, run.setup.equilibrium):
-        sides = {name: whole.variables[name] for name in ("Lx", "Ly", *("y" * (ny == 1)))}
-        exact = drawing.values(Lattice(nx, ny, lattice.dx / parts), sides)
+        exact = drawing.cell_means(lattice)
         # The formula's usual value is the background, and what differs from it is the patch.
         ground = 0.0 if drawing.role == "mask" else float(np.median(exact))
         due = float(np.abs(exact - ground).mean())
         if due > 1e-9 * abs(ground):
-            error = float(np.abs(drawing.values(whole) - ground).mean()) / due - 1
+            error = float(np.abs(drawing.values(lattice) - ground).mean()) / due - 1
             allowed = _SEED_ERROR if drawing.role == "start" else _AREA_ERROR
             yield _off(f"the size of what {drawing.path} draws", error, allowed, order=1)
 
@@ -151,7 +145,7 @@ def _against_twin(run: DescribedRun, twin: DescribedRun, factor: float) -> Itera
     # The outline of a mask or of a patch is a staircase, which is of first order.
     order = 1 if problem.lattice.mask is not None or problem.landscape.varies_in_space else 2
     # By Richardson, this times the run's excess over its twin is the run's error.
-    weight = 1 / (1 - factor**-order)
+    weight = 1 / (1 - factor ** -(2 if problem.lattice.mask is None and factor > 1 else order))
     for check in compare_runs(run.findings, twin.findings, noisy=False):
         species = check.quantity.removeprefix("mean ")
         own, other = check.original, check.refined
@@ -170,11 +164,26 @@ def _against_twin(run: DescribedRun, twin: DescribedRun, factor: float) -> Itera
             yield _off(f"the {check.quantity}", error, check.allowed, order)
 
 
+def _with_true_patches(run: DescribedRun, options: SimulationOptions) -> SimulationOptions:
+    """With each cell's mean of a formula, so that a twin cannot miss an outline as the run does."""
+    landscape, lattice = run.setup.problem.landscape, Lattice.of(options.grid)
+    # The mean of a diffusion coefficient would open a thin barrier.
+    fixed = set(options.parameters) - set(landscape.uneven_diffusion_parameters)
+    means = {
+        name: drawing.cell_means(lattice).tolist()
+        for drawing in drawings(options, None)
+        if (name := drawing.path.removeprefix("parameters.")) in fixed
+        and not landscape.varies_in_time
+    }
+    return options.model_copy(update={"parameters": {**options.parameters, **means}})
+
+
 def _by_twin(run: DescribedRun, factor: float | None) -> list[_Distortion] | None:
     if factor is None or 4 * factor**3 * run.ran.solver.seconds > Limits().max_run_seconds:
         return None
     tolerance = max(run.options.solver.tolerance, _LOOSEST_TOLERANCE)
-    twin = run.twin(on_lattice(run.setup.problem, run.options, factor, tolerance))
+    options = on_lattice(run.setup.problem, run.options, factor, tolerance)
+    twin = run.twin(_with_true_patches(run, options))
     return None if twin is None else list(_against_twin(run, twin, factor))
 
 

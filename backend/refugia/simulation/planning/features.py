@@ -15,6 +15,7 @@ from refugia.simulation.problem.lattice import Lattice, Mask
 from refugia.simulation.problem.options import InitialFormulas, SimulationOptions
 
 _PROBES_ON_A_LINE, _PROBES_A_SIDE = 4096, 192
+_PROBES_OF_AREA, _MOST_PARTS, _PARTS_OF_A_CELL = 2**20, 64, 15
 _DOUBLINGS = range(-5, 6)
 _AT_THE_WALL = 0.97
 _SIGNIFICANT_PROBES = 6
@@ -41,13 +42,36 @@ class Drawing:
     formula: str
     constants: Mapping[str, float] = field(default_factory=dict)
 
-    def values(self, lattice: Lattice, instead: Mapping[str, Array | float] | None = None) -> Array:
-        """In every cell, with some of the lattice's variables replaced. A mask gives 0 or 1."""
-        variables = {**lattice.variables, **self.constants, **(instead or {})}
-        values = evaluate_formula(self.formula, variables, self.path)
-        return np.nan_to_num(
-            np.sign(values.clip(0)) if self.role == "mask" else values, posinf=0, neginf=0
-        )
+    def _at(self, variables: Mapping[str, Array | float]) -> Array:
+        values = evaluate_formula(self.formula, {**variables, **self.constants}, self.path)
+        values = np.sign(values.clip(0)) if self.role == "mask" else values
+        return np.nan_to_num(values, posinf=0, neginf=0)
+
+    def values(self, lattice: Lattice) -> Array:
+        """At the cells' centres, as a run takes them. A mask gives 0 or 1."""
+        return self._at(lattice.variables)
+
+    def cell_means(self, lattice: Lattice) -> Array:
+        """Over each whole cell, which sees the part of a patch that lies between the centres."""
+        spare = _PROBES_OF_AREA / (lattice.nx * lattice.ny)
+        parts = min(max(int(spare ** (1 / max(lattice.dimensions, 1))), 1), _MOST_PARTS)
+        up, across = (parts if count > 1 else 1 for count in lattice.shape)
+        x = (np.arange(lattice.nx * across) + 0.5) * lattice.dx / across
+        y = (np.arange(lattice.ny * up) + 0.5) * lattice.dx / up
+        values = self._at({**lattice.variables, "x": x[None, :], "y": y[:, None]})
+        return np.asarray(values.reshape(lattice.ny, up, lattice.nx, across).mean(axis=(1, 3)))
+
+    def misfit(self, lattice: Lattice) -> float:
+        """How far the outline lies from the cells' faces along the two middle lines, in cells."""
+        offsets = (np.arange(_PARTS_OF_A_CELL) + 0.5) / _PARTS_OF_A_CELL - 0.5
+        middles = {"x": lattice.nx * lattice.dx / 2, "y": lattice.ny * lattice.dx / 2}
+        total = 0.0
+        for name, centres in (("x", lattice.x), ("y", lattice.y))[: max(lattice.dimensions, 1)]:
+            along = centres[:, None] + lattice.dx * offsets
+            values = self._at({**lattice.variables, **middles, name: along})
+            slips = np.abs(values.mean(axis=1) - values[:, _PARTS_OF_A_CELL // 2])
+            total += float(slips.sum() / (np.ptp(values) or 1.0))
+        return total
 
     def region(self, side: float, on_a_line: bool) -> Mask:
         count = _PROBES_ON_A_LINE if on_a_line else _PROBES_A_SIDE

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from refugia.limits import Limits
 from refugia.simulation.planning.choices import round_to
@@ -10,6 +10,7 @@ from refugia.simulation.planning.features import Drawing, Reach, drawings
 from refugia.simulation.planning.invasion import front_width, leading_edges
 from refugia.simulation.planning.linear_scales import LinearScales
 from refugia.simulation.planning.setup import Setup
+from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.options import Grid, SimulationOptions
 
 _ROUND_CELLS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -28,6 +29,8 @@ _CELLS_ACROSS_CRITICAL_ISLAND = (110, 50)
 _FINER_ON_A_LINE = 2
 _ISLAND_MARGIN, _PATCH_MARGIN = 1.06, 1.5
 _DECAY_LENGTHS_AHEAD = 12
+_STRETCHES = [1 + step / 400 for step in range(33)]
+_GOOD_FIT = 0.15
 
 
 @dataclass
@@ -96,7 +99,7 @@ def _add_drawing(
             max(a, b * closeness)
             for a, b in zip(counts, _CELLS_ACROSS_CRITICAL_ISLAND, strict=True)
         ]
-    finer = _FINER_ON_A_LINE**2 if on_a_line else 1
+    finer = _FINER_ON_A_LINE if on_a_line else 1
     needs.resolve(width, (1 / (finer * counts[0]), 1 / counts[1]))
     return ends
 
@@ -122,6 +125,23 @@ def _needs_of(options: SimulationOptions, draft: Setup, side: float, on_a_line: 
         sides = [seed.side_for(room) for seed in seeds or [Reach(0.0, 0.0)]]
         needs.side_for_front = max(needs.side_for_front, *sides)
     return needs
+
+
+def _fitted_cell(lattice: Lattice, options: SimulationOptions, draft: Setup) -> float:
+    """The least cell from this one up whose faces lie on the outlines of the habitat.
+
+    Near a critical size, half a cell more or less of a reserve changes the population a lot.
+    """
+    outlines = [it for it in drawings(options, draft.equilibrium) if it.role != "start"]
+    best = (math.inf, lattice.dx)
+    for stretch in _STRETCHES:
+        dx = float(f"{lattice.dx * stretch:.4g}")
+        misfit = sum(it.misfit(replace(lattice, dx=dx)) for it in outlines)
+        if misfit <= _GOOD_FIT:
+            return dx
+        if misfit < best[0] / 2:
+            best = (misfit, dx)
+    return best[1]
 
 
 def cell_for_fronts(setup: Setup) -> float:
@@ -158,4 +178,5 @@ def choose_grid(given: Grid, options: SimulationOptions, draft: Setup, limits: L
         side / dx if needs.is_island else max(side / dx, min(usual_side / dx, max(usual, count)))
     )
     nx = fixed_count or _side(cells, longest)
-    return Grid(nx=nx, ny=given.ny or nx, dx=dx)
+    lattice = Lattice(nx, given.ny or nx, dx)
+    return Grid(nx=nx, ny=lattice.ny, dx=given.dx or _fitted_cell(lattice, options, draft))
