@@ -1,6 +1,6 @@
 """The sizes and places of what a request's formulas draw: a mask, patches, an uneven start."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -16,7 +16,8 @@ from refugia.simulation.problem.options import InitialFormulas, SimulationOption
 
 _PROBES_ON_A_LINE, _PROBES_A_SIDE = 4096, 192
 _PROBES_OF_AREA, _MOST_PARTS, _PARTS_OF_A_CELL = 2**20, 64, 15
-_DOUBLINGS = range(-5, 6)
+_DOUBLINGS = range(-9, 6)
+_JUMP_SHARE = 0.6
 _AT_THE_WALL = 0.97
 _SIGNIFICANT_PROBES = 6
 
@@ -73,33 +74,41 @@ class Drawing:
             total += float(slips.sum() / (np.ptp(values) or 1.0))
         return total
 
-    def region(self, side: float, on_a_line: bool) -> Mask:
+    def _probed(self, side: float, on_a_line: bool) -> Array:
         count = _PROBES_ON_A_LINE if on_a_line else _PROBES_A_SIDE
-        values = self.values(Lattice(count, 1 if on_a_line else count, side / count))
+        return self.values(Lattice(count, 1 if on_a_line else count, side / count))
+
+    def region(self, side: float, on_a_line: bool) -> Mask:
+        """The high side of the outline, on a domain with this side."""
+        values = self._probed(side, on_a_line)
         return np.asarray(values > values.min() / 2 + values.max() / 2)
 
-    def width(self, side: float, on_a_line: bool) -> float:
-        """Across the narrowest patch, on either side of the outline. A wall is a mirror."""
+    def has_jumps(self, side: float, on_a_line: bool) -> bool:
+        """Whether the outline is sharp, so that a lattice makes a staircase of it."""
+        values = self._probed(side, on_a_line)
+        steps = (np.abs(np.diff(values, axis=axis)).max(initial=0.0) for axis in (0, 1))
+        return bool(max(steps) > _JUMP_SHARE * np.ptp(values))
+
+    def widths(self, side: float, on_a_line: bool) -> tuple[float, float]:
+        """Across the narrowest patch on the high side, and on the low. A wall is a mirror."""
         region = self.region(side, on_a_line)
         if region.all() or not region.any():
-            return np.inf
-        depths = []
-        for part in (region, ~region):
-            labels, count = ndimage.label(part)
-            deepest = ndimage.maximum(
-                ndimage.distance_transform_edt(part), labels, range(1, count + 1)
-            )
-            depths += [it for it in deepest if it >= max(deepest) / 8]
-            # The corners that an island leaves over are no part of the habitat.
-            if self.role == "mask" and not region[[0, -1]][:, [0, -1]].any():
-                break
-        return float((2 * min(depths) - 1) * side / region.shape[1])
+            return np.inf, np.inf
+        high, low = (_narrowest(part) * side / region.shape[1] for part in (region, ~region))
+        return high, low
 
     def reaches(self, usual_side: float, on_a_line: bool) -> list[Reach | None]:
         """How far the outline goes along x and along y. None where it does not end."""
         sides = [usual_side * 2.0**doubling for doubling in _DOUBLINGS]
         regions = [self.region(side, on_a_line) for side in sides]
         return [_reach(sides, regions, axis) for axis in ((1,) if on_a_line else (1, 0))]
+
+
+def _narrowest(part: Mask) -> float:
+    """In cells. Specks, such as a probe may cut from a pointed corner, do not count."""
+    labels, count = ndimage.label(part)
+    depths = ndimage.maximum(ndimage.distance_transform_edt(part), labels, range(1, count + 1))
+    return float(2 * min(depth for depth in depths if depth >= max(depths) / 8) - 1)
 
 
 def _reach(sides: list[float], regions: list[Mask], axis: int) -> Reach | None:
@@ -114,27 +123,35 @@ def _reach(sides: list[float], regions: list[Mask], axis: int) -> Reach | None:
             fixed = (end - share) * side if end - share > _SIGNIFICANT_PROBES / count else 0.0
             found.append((Reach(fixed, max(share, 0.0) if fixed else end), side))
     if not (placed := [it for it in found if it[0].fixed]):
-        return found[len(found) // 2][0] if found else None
+        return found[-1][0] if found else None
     # The smallest domain that shows the whole outline measures it best.
     most = max(reach.side_for(0) for reach, _ in placed)
     return next(reach for reach, _ in placed if reach.side_for(0) > 0.75 * most)
 
 
-def drawings(options: SimulationOptions, rest: Equilibrium | None) -> Iterator[Drawing]:
-    """The request's formulas that depend on place. One that cannot be read is refused elsewhere."""
+def _uses(formula: str, wanted: Iterable[str], constants: Iterable[str]) -> bool:
+    """False for a formula that cannot be read, which is refused elsewhere."""
+    names = ["x", "y", "Lx", "Ly", *constants]
+    try:
+        symbols = parse_formula(formula, names).free_symbols
+    except InputError:
+        return False
+    return not {names[int(symbol.name[1:])] for symbol in symbols}.isdisjoint(wanted)
+
+
+def drawings(options: SimulationOptions, rest: Equilibrium | None) -> list[Drawing]:
+    """The request's formulas that depend on place."""
     levels = {f"{name}_eq": value for name, value in (rest.state if rest else {}).items()}
     found = [Drawing("mask", "mask", options.mask)] if isinstance(options.mask, str) else []
     for name, value in options.parameters.items():
         if isinstance(value, str):
-            found.append(Drawing("parameter", f"parameters.{name}", value, {"t": 0.0}))
+            # A habitat may move, so it is looked at when the run starts and when it ends.
+            times = {0.0, options.t_end or 0.0} if _uses(value, "t", ("t",)) else {0.0}
+            found += [
+                Drawing("parameter", f"parameters.{name}", value, {"t": t}) for t in sorted(times)
+            ]
     if isinstance(options.initial, InitialFormulas):
         for name, value in options.initial.values.items():
             if isinstance(value, str):
                 found.append(Drawing("start", f"initial.values.{name}", value, levels))
-    for drawing in found:
-        try:
-            formula = parse_formula(drawing.formula, ["x", "y", "Lx", "Ly", *drawing.constants])
-        except InputError:
-            continue
-        if {symbol.name for symbol in formula.free_symbols} & {"f0", "f1"}:
-            yield drawing
+    return [it for it in found if _uses(it.formula, "xy", it.constants)]

@@ -24,10 +24,14 @@ _EDGE_CELLS = (0.4, 0.6)
 """In decay lengths of an invasion's leading edge. The speed errs by the square over 24."""
 _FRONT_CELLS = (0.6, 1.0)
 """In widths of a front or of the layer along a fixed edge."""
-_CELLS_ACROSS = {"mask": (32, 16), "parameter": (32, 12), "start": (8, 4)}
+_CELLS_ACROSS_PATCH = (32, 12)
+_CELLS_ACROSS_BUMP = (8, 4)
+"""Across a start, a smooth parameter or a hole in the habitat."""
 _CELLS_ACROSS_CRITICAL_ISLAND = (110, 50)
 _FINER_ON_A_LINE = 2
 _ISLAND_MARGIN, _PATCH_MARGIN = 1.06, 1.5
+_CLOSE_UP = 4
+_KEPT_OF_USUAL_SIDE = 0.25
 _DECAY_LENGTHS_AHEAD = 12
 _STRETCHES = [1 + step / 400 for step in range(33)]
 _GOOD_FIT = 0.15
@@ -75,32 +79,36 @@ def _for_pattern(given: Grid, scales: LinearScales, limits: Limits) -> tuple[int
     return max(usual, _side(_FEWEST_WAVELENGTHS * wavelength, longest)), dx
 
 
+def _across_habitat(width: float, lethal_layer: float | None) -> Sequence[float]:
+    """An outline is a staircase, whose error in the losses over it is of first order."""
+    closeness = min(1.0, (2 * math.pi * lethal_layer / width) ** 2) if lethal_layer else 0.0
+    pairs = zip(_CELLS_ACROSS_PATCH, _CELLS_ACROSS_CRITICAL_ISLAND, strict=True)
+    return [max(usual, closeness * critical) for usual, critical in pairs]
+
+
 def _add_drawing(
     needs: _Needs, drawing: Drawing, side: float, on_a_line: bool, lethal_layer: float | None
 ) -> list[Reach]:
-    reaches = drawing.reaches(side, on_a_line)
+    """Add what a formula needs. The answer says where its outline ends."""
+    reaches, is_mask = drawing.reaches(side, on_a_line), drawing.role == "mask"
     ends = [reach for reach in reaches if reach]
-    margin = _ISLAND_MARGIN if drawing.role == "mask" else _PATCH_MARGIN
+    margin = _ISLAND_MARGIN if is_mask else _PATCH_MARGIN
     shown_at = margin * max((reach.side_for(0) for reach in ends), default=0.0)
     needs.least_side = max(needs.least_side, shown_at)
-    if drawing.role == "mask" and all(reach and reach.fixed for reach in reaches):
+    if is_mask and all(reach and reach.fixed for reach in reaches):
         # A hole in the habitat ends too, but the habitat goes on round it.
         needs.is_island = not drawing.region(2 * shown_at, on_a_line)[-1, -1]
-    island = drawing.role == "mask" and needs.is_island
-    width = drawing.width(shown_at if island else max(side, shown_at), on_a_line)
-    if shown_at and not island:
-        # A patch that is tiny beside the usual domain shows better on a smaller one.
-        width = drawing.width(4 * shown_at, on_a_line) if 4 * shown_at < side else width
-    counts: Sequence[float] = _CELLS_ACROSS[drawing.role]
-    if drawing.role == "mask" and lethal_layer:
-        # An outline is a staircase, whose error in the losses over it is of first order.
-        closeness = min(1.0, (2 * math.pi * lethal_layer / width) ** 2)
-        counts = [
-            max(a, b * closeness)
-            for a, b in zip(counts, _CELLS_ACROSS_CRITICAL_ISLAND, strict=True)
-        ]
+    # A patch that is tiny beside the usual domain shows better on a smaller one.
+    seen_at = min(max(side, shown_at), _CLOSE_UP * shown_at or side)
+    high, low = drawing.widths(seen_at, on_a_line)
+    sharp = drawing.role == "parameter" and drawing.has_jumps(seen_at, on_a_line)
+    usual = _CELLS_ACROSS_PATCH if sharp else _CELLS_ACROSS_BUMP
     finer = _FINER_ON_A_LINE if on_a_line else 1
-    needs.resolve(width, (1 / (finer * counts[0]), 1 / counts[1]))
+    for width, counts in (
+        (high, _across_habitat(high, lethal_layer) if is_mask else usual),
+        (low, usual),
+    ):
+        needs.resolve(width, (1 / (finer * counts[0]), 1 / counts[1]))
     return ends
 
 
@@ -111,7 +119,9 @@ def _needs_of(options: SimulationOptions, draft: Setup, side: float, on_a_line: 
     values = problem.lattice.habitat_values(problem.initial)
     uneven = bool((values.max(axis=1) - values.min(axis=1) > 0.25 * problem.given_sizes).any())
     width = math.inf
-    if held or problem.landscape.varies_in_space or (uneven and not draft.starts_near_equilibrium):
+    # A habitat that forms patterns has the pattern's own cell, which resolves its steep places.
+    patchy = problem.landscape.varies_in_space and not draft.scales.forms_patterns
+    if held or patchy or (uneven and not draft.starts_near_equilibrium):
         width = front_width(draft)
         needs.resolve(width, (_FRONT_CELLS[0] / finer, _FRONT_CELLS[1]))
     seeds = []
@@ -159,16 +169,19 @@ def choose_grid(given: Grid, options: SimulationOptions, draft: Setup, limits: L
     needs = _needs_of(options, draft, usual_side, on_a_line)
     longest = fixed_count or _longest_side(given, limits)
     usual = fixed_count or min(_USUAL_LINE if on_a_line else _USUAL_SIDE, longest)
-    wanted, coarsest = min(cell, needs.wanted_cell), min(cell, needs.coarsest_cell)
+    wanted = min(cell, needs.wanted_cell)
+    coarsest = min(cell * (_FINER_ON_A_LINE if on_a_line else 1), needs.coarsest_cell)
 
     side = needs.least_side
     if not needs.is_island:
+        side = max(side, min(_KEPT_OF_USUAL_SIDE * usual_side, usual * coarsest))
         if scales.forms_patterns and not fixed_count:
             side = max(side, min(_FEWEST_WAVELENGTHS * scales.length, usual_side))
         # A front that no domain holds to the end crosses the usual one instead.
         if fixed_count or needs.side_for_front <= longest * (given.dx or coarsest):
             side = max(side, min(needs.side_for_front, longest * (given.dx or coarsest)))
-    dx = round_to(min(max(wanted, side / usual, 1e-12), max(coarsest, 1e-12)), _ROUND_CELLS)
+    thrifty = side / (longest if on_a_line else usual)
+    dx = round_to(max(min(max(wanted, thrifty), coarsest), 1e-12), _ROUND_CELLS)
     if side > longest * dx * (1 + 1e-9):
         dx = round_to(side / longest, _ROUND_CELLS, up=True)
         if coarsest < dx and needs.least_side <= longest * coarsest:
