@@ -34,6 +34,22 @@ PINNING = {
 # FitzHugh-Nagumo, whose resting state is below zero.
 NERVE = {"equations": "v_t = v - v^3/3 - w + I0 + lap(v)\nw_t = 0.08*(v + 0.7 - 0.8*w)\nI0 = 0.5"}
 
+LOGISTIC = {"equations": "du/dt = r*u*(1 - u^th) - h*u + D*lap(u)\nr = 1\nth = 1\nh = 0\nD = 1"}
+
+# Its front has the speed (1 - 2 A) / sqrt(2).
+ALLEE = {"equations": "du/dt = u*(1 - u)*(u - A) + lap(u)\nA = 0.25"}
+
+EPIDEMIC = {
+    "equations": "dS/dt = mu*(1 - S) - be*S*I + Ds*lap(S)\ndI/dt = be*S*I - (g + mu)*I + lap(I)\n"
+    "mu = 0.01\nbe = 3\ng = 1\nDs = 1"
+}
+
+# Rosenzweig and MacArthur's cycles, which diffusion turns into irregular waves.
+CYCLES = {
+    "equations": "du/dt = u*(1 - u) - u*v/(u + al) + lap(u)\n"
+    "dv/dt = be*u*v/(u + al) - ga*v + lap(v)\nal = 0.4\nbe = 2\nga = 0.6"
+}
+
 
 def request(model, **options):
     return {"kind": "simulation", "model": model, **options}
@@ -73,6 +89,18 @@ def codes(job):
 
 def messages(job):
     return [warning["message"] for warning in job.result["warnings"]]
+
+
+def message_of(job, code):
+    return next(it["message"] for it in job.result["warnings"] if it["code"] == code)
+
+
+def late_rate(job):
+    """The exponential rate of the first species' mean over the second half of a run."""
+    history = job.result["history"]
+    times, means = np.array(history["times"]), np.array(history["mean"][job.result["species"][0]])
+    late = times >= times[-1] / 2
+    return np.polyfit(times[late], np.log(means[late]), 1)[0]
 
 
 def pattern_error(field, exact):
