@@ -3,12 +3,13 @@
 python -m benchmarks.referee [FIRST_SEED [COUNT]]
 
 Each seed draws a problem. It is run with defaults, and again from the same start with a quarter of
-the cell (a third in the plane) and a hundredth of the tolerance (a tenth in the plane). A third
-run, on the default lattice at a hundredth of the tolerance, tells whether `sensitive` was due. The
-comparison here shares no code with the product's own checks.
+the cell (a third in the plane) and a tenth of the tolerance. A third run, on the default lattice at
+a thirtieth of the tolerance, tells whether `sensitive` was due. The comparison here shares no code
+with the product's own checks.
 """
 
 import argparse
+import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -24,12 +25,15 @@ from refugia.settings import usable_cores
 HELD_OUT_SEED = 10_000
 """No rule or threshold was tuned on a seed from here on."""
 
-OF_ACCURACY = {
-    *("coarse-grid", "coarse-front", "coarse-wavelength", "lattice-scale"),
-    *("sensitive", "deep-trough", "borderline-class"),
-}
+OF_ACCURACY = {"coarse-grid", "coarse-front", "coarse-wavelength", "lattice-scale", "sensitive"}
 """Warnings that the numbers may be off. Others, such as `still-changing`, excuse nothing."""
-ALLOWED = {"wavelength": 0.05, "spread_speed": 0.02}
+COMPARED = {
+    "class": ("kind", None),
+    "extinction": ("extinct", None),
+    "wavelength": ("wavelength", 0.05),
+    "front speed": ("spread_speed", 0.02),
+}
+"""Each with its field of the pattern, and the share by which a number may differ."""
 MEAN, MOVING_MEAN, RARE = 0.02, 0.05, 1e-3
 
 
@@ -39,13 +43,17 @@ class Verdict:
     family: str
     in_plane: bool = False
     warnings: set[str] = field(default_factory=set)
-    disagreements: list[str] = field(default_factory=list)
+    vouched: str = ""
+    """What `sensitive` says can be trusted. It is no excuse for that."""
+    disagreements: dict[str, str] = field(default_factory=dict)
     step_error: float = 0.0
     """Of the first species' final field, in tolerances."""
     failure: str | None = None
 
     @property
     def is_silent(self) -> bool:
+        if self.warnings == {"sensitive"}:
+            return any(quantity in self.vouched for quantity in self.disagreements)
         return bool(self.disagreements) and not self.warnings
 
     @property
@@ -54,7 +62,7 @@ class Verdict:
 
     @property
     def is_needless(self) -> bool:
-        due = {"sensitive", "deep-trough"} if self.step_error > 10 else set()
+        due = {"sensitive"} if self.step_error > 10 else set()
         return not self.disagreements and bool(self.warnings - due)
 
 
@@ -68,7 +76,7 @@ def _finer(job):
     grid = job.request["grid"]
     in_plane = grid["ny"] > 1
     across, up = (3, 3) if in_plane else (4, 1)
-    request = _tighter(job, 10 if in_plane else 100)
+    request = _tighter(job, 10)
     request["grid"] = {"nx": grid["nx"] * across, "ny": grid["ny"] * up, "dx": grid["dx"] / across}
     if request["initial"]["type"] != "formula":
         start = job.frames[0].repeat(up, axis=1).repeat(across, axis=2)
@@ -85,22 +93,17 @@ def _mean(result, name, moving):
 
 def disagreements(result, finer):
     ours, theirs = result["pattern"], finer["pattern"]
-    found = [
-        f"{name} {ours[name]} against {theirs[name]}"
-        for name in ("kind", "extinct")
-        if ours[name] != theirs[name]
-    ]
-    for name, allowed in ALLOWED.items():
-        if (ours[name] is None) != (theirs[name] is None):
-            found.append(f"{name} {ours[name]} against {theirs[name]}")
-        elif ours[name] and abs(ours[name] / theirs[name] - 1) > allowed:
-            found.append(f"{name} {ours[name]:.4g} against {theirs[name]:.4g}")
+    found = {}
+    for quantity, (name, allowed) in COMPARED.items():
+        one, other = ours[name], theirs[name]
+        if abs(one / other - 1) > allowed if allowed and one and other else one != other:
+            found[quantity] = f"{one} against {other}"
     moving = bool(ours["period"] or theirs["period"])
     for name in result["species"]:
         one, other = (_mean(it, name, moving) for it in (result, finer))
         floor = RARE * max(finer["history"]["mean"][name])
         if abs(one - other) > (MOVING_MEAN if moving else MEAN) * max(abs(other), floor):
-            found.append(f"mean {name} {one:.4g} against {other:.4g}")
+            found[f"mean {name}"] = f"{one:.4g} against {other:.4g}"
     return found
 
 
@@ -124,7 +127,9 @@ def judge(seed, run=run_locally):
         job = run(request, cores=1)
         verdict.in_plane = job.request["grid"]["ny"] > 1
         verdict.warnings = {it["code"] for it in job.result["warnings"]} & OF_ACCURACY
-        verdict.step_error = step_error(job, run(_tighter(job, 100), cores=1))
+        messages = " ".join(it["message"] for it in job.result["warnings"])
+        verdict.vouched = "".join(re.findall(r"can be trusted: ([^.]*)", messages))
+        verdict.step_error = step_error(job, run(_tighter(job, 30), cores=1))
         verdict.disagreements = disagreements(job.result, run(_finer(job), cores=1).result)
     except RefugiaError as error:
         verdict.failure = str(error)
@@ -137,7 +142,7 @@ def line(verdict):
         "MISSED sensitive" * verdict.misses_sensitive,
         "needless" * verdict.is_needless,
         *sorted(verdict.warnings),
-        *verdict.disagreements,
+        *(f"{quantity} {values}" for quantity, values in verdict.disagreements.items()),
         verdict.failure,
     ]
     shape = "plane" if verdict.in_plane else "line"

@@ -184,8 +184,8 @@ FAMILIES: list[Callable[[Random, bool], Request]] = [
 
 
 def draw(seed: int) -> tuple[str, Request]:
-    """A family's name and a request. Families take turns, and one turn in four is in the plane."""
+    """A family's name and a request. Families take turns, and one turn in eight is in the plane."""
     turn, index = divmod(seed, len(FAMILIES))
     family = FAMILIES[index]
-    request = family(np.random.default_rng(seed), turn % 4 == 0)
+    request = family(np.random.default_rng(seed), turn % 8 == 0)
     return family.__name__, {"kind": "simulation", **request}

@@ -41,13 +41,17 @@ class Interval:
         return max(changes)
 
     @property
-    def travel(self) -> float:
-        """The first species' change over its spread, if it kept its trough and crest; else 0."""
+    def travel(self) -> tuple[float, float]:
+        """The first species' change over its spread, and its largest change over its range.
+
+        Both are 0 unless it kept its trough and crest.
+        """
         before, after = self.before[0], self.after[0]
         shifts = abs(after.min() - before.min()), abs(after.max() - before.max())
         if max(shifts) >= _KEPT_RANGE * np.ptp(after):
-            return 0.0
-        return float(np.sqrt(np.mean((after - before) ** 2)) / after.std())
+            return 0.0, 0.0
+        change = np.abs(after - before)
+        return float(np.sqrt(np.mean(change**2)) / after.std()), float(change.max() / np.ptp(after))
 
 
 def _growth(before: float, after: float) -> float:

@@ -153,8 +153,11 @@ def _pulses_in_place(motion: Motion, period: float | None) -> bool:
 def _is_front(interval: Interval, shapes: Shapes, predicted_wavelength: float | None) -> bool:
     """An invasion or a lone pulse passes each cell once, so it moves without any cycle."""
     few = shapes.dense.count + shapes.sparse.count <= _MOST_PATCHES_OF_A_FRONT
+    overall, local = interval.travel
+    if few and predicted_wavelength is None:
+        return max(overall, local) > SETTLED_CHANGE
     # Patches that only shuffle into place never move by as much as their own width.
-    return interval.travel > (SETTLED_CHANGE if few and predicted_wavelength is None else 1.0)
+    return overall > 1
 
 
 def _last_interval(

@@ -65,7 +65,7 @@ def test_a_lethal_disc_near_its_critical_radius_has_the_exact_rate(radius):
     asked = {"mask": disc(radius), "boundary": fixed(), "initial": formulas(u=1e-9), "t_end": 20}
     job = run(LOGISTIC, **asked)
     assert late_rate(job) == pytest.approx(1 - (CRITICAL_RADIUS / radius) ** 2, abs=0.007)
-    assert job.result["pattern"]["extinct"] == ["u"] * (radius < CRITICAL_RADIUS)
+    assert job.result["pattern"]["extinct"] == (["u"] if radius < CRITICAL_RADIUS else [])
     assert "coarse-grid" not in codes(job)
 
 

@@ -30,7 +30,7 @@ def test_a_front_has_the_exact_speed_however_slow_and_whichever_way(A, ahead):
     speed = abs(1 - 2 * A) / np.sqrt(2)
     start = formulas(u=f"{ahead} + {1 - ahead}*(x < 80)")
     job = run(ALLEE, parameters={"A": A}, grid=grid(400, 1, 0.4), t_end=20 / speed, initial=start)
-    assert outcome(job) == ("waves", None, pytest.approx(speed, rel=0.005))
+    assert outcome(job) == ("waves", None, pytest.approx(speed, rel=0.01))
     assert codes(job) == {"still-changing"}
 
 

@@ -33,7 +33,7 @@ _OF_ALLOWED = 0.8
 _SUSPECT = 0.5
 _AIM = 0.25
 _SAME_FRONT = 0.25
-_RARE_SHARE = 1e-3
+_LEAST_RISE, _MOST_BEND = 0.1, 0.005
 _MOST_DIVISION = 16
 
 
@@ -126,18 +126,15 @@ def _coarser_factor(run: DescribedRun) -> float | None:
 
 
 def _late_growth(run: DescribedRun, species: str) -> float:
-    """The rate of a species that stayed rare through the second half of the run, or else NaN."""
-    history, problem = run.ran.history, run.setup.problem
-    times, means = np.array(history.times), np.array(history.mean[species])
+    """The rate of a mean that was exponential through the second half of the run, or else NaN."""
+    times, means = np.array(run.ran.history.times), np.array(run.ran.history.mean[species])
     late = times >= times[-1] / 2
-    rare = _RARE_SHARE * problem.scales[problem.model.species.index(species)]
-    if (
-        late.sum() < 2
-        or means[late].min() <= 0
-        or np.array(history.max[species])[late].max() > rare
-    ):
+    if late.sum() < 3 or means[late].min() <= 0:
         return math.nan
-    return float(np.polyfit(times[late], np.log(means[late]), 1)[0])
+    logarithms = np.log(means[late])
+    line = np.polyfit(times[late], logarithms, 1)
+    bend, rise = np.ptp(logarithms - np.polyval(line, times[late])), np.ptp(logarithms)
+    return float(line[0]) if rise > _LEAST_RISE and bend < _MOST_BEND * rise else math.nan
 
 
 def _against_twin(run: DescribedRun, twin: DescribedRun, factor: float) -> Iterator[_Distortion]:

@@ -43,8 +43,11 @@ def _good_until(run: DescribedRun, twin: DescribedRun, allowed: float) -> float:
     return times[first - 1] if first else 0.0
 
 
-def _verdict_on_measures(run: DescribedRun, twin: DescribedRun) -> str:
+def _verdict_on_measures(run: DescribedRun, twin: DescribedRun, is_lost: bool) -> str:
     checks = compare_runs(run.findings, twin.findings, noisy=False)
+    if is_lost:
+        # One chaotic field is one sample, and two may agree in its wavelength by chance.
+        checks = [it for it in checks if not (it.holds and it.quantity == "wavelength")]
     held, changed = ([it.quantity for it in checks if it.holds == side] for side in (True, False))
     trusted = f" These agree in the two runs and can be trusted: {joined(held)}." if held else ""
     return trusted + (
@@ -68,7 +71,7 @@ def _message(run: DescribedRun, twin: DescribedRun, error: float) -> str:
     return (
         f"This run magnifies small errors. Repeated at a tenth of the tolerance, its final field "
         f"moves by {error:.2g} of its contrast, which is {error / tolerance:,.0f} times the "
-        f"tolerance.{good}{_verdict_on_measures(run, twin)} {remedy}"
+        f"tolerance.{good}{_verdict_on_measures(run, twin, error > _LOST)} {remedy}"
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from refugia.schema import Array
 from refugia.simulation.problem.problem import Problem
@@ -28,7 +29,7 @@ _FEWEST_LOOKS = 3
 _MOST_WOBBLE = 0.1
 _PACE_RATIOS = (0.9, 1.4)
 """Late speed over early speed. Mere diffusion gives 0.85, and a young front still gains pace."""
-_HEIGHT_RATIO = 1.5
+_HEIGHT_RATIOS = (0.93, 1.5)
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,12 @@ class FrontWatch(Recorder):
             return None
         feet = [np.tanh(each / np.float32(_FOOT * height)) for each in (before, after)]
         swept = feet[1] - feet[0]
-        moving = swept > _MOVING * swept.max()
-        length = sum(float(self._steepness(foot)[moving].sum()) for foot in feet) / 2
+        steepness = (self._steepness(feet[0]) + self._steepness(feet[1])) / 2
+        # A state ahead that is still settling changes too, but evenly.
+        on_front = (steepness > _MOVING * steepness.max()) | (swept > swept.max() / 2)
+        moving = on_front & (swept > _MOVING * swept.max())
+        # A slope is shared by the cells on both sides of it.
+        length = float(steepness[ndimage.binary_dilation(moving)].sum())
         if not length:
             return None
         return float(swept[moving].sum()) / length * self._problem.lattice.dx, height
@@ -134,6 +139,6 @@ def _steady_speed(times: Array, speeds: Array, heights: Array) -> float | None:
         return None
     speed, earlier = (float(np.average(speeds[it], weights=spans[it])) for it in (late, early))
     even = np.abs(speeds[late] - speed).max() <= _MOST_WOBBLE * speed
-    lasting = 1 / _HEIGHT_RATIO < heights[late].max() / heights[early].max() < _HEIGHT_RATIO
+    lasting = _HEIGHT_RATIOS[0] < heights[late].mean() / heights[early].mean() < _HEIGHT_RATIOS[1]
     paced = _PACE_RATIOS[0] < speed / earlier < _PACE_RATIOS[1]
     return speed if even and lasting and paced else None
