@@ -160,8 +160,8 @@ def three_species(random: Random, plane: bool) -> Request:
     """A food chain, three rivals that beat each other in turn, or a prey with two predators."""
     choice = 2 if plane else random.integers(3)
     if choice == 2:
-        spans = {"c": (0.5, 1), "b": (0.25, 0.45), "q": (0.7, 1.0), "d1": (0.05, 0.3)}
-        values = _values(random, **spans, d2=(5, 40), d3=(5, 40))
+        spans = {"c": (0.7, 1), "b": (0.25, 0.35), "q": (0.7, 1.0), "d1": (0.05, 0.2)}
+        values = _values(random, **spans, d2=(10, 40), d3=(10, 40))
         return _request(TWO_PREDATORS, values, plane, initial=_noise(random))
     values = _values(random, d1=(0.3, 3), d2=(0.3, 3), d3=(0.3, 3))
     if choice == 0:

@@ -11,6 +11,7 @@ import numpy as np
 
 from refugia.kinds.simulation.comparison import compare_runs
 from refugia.kinds.simulation.described import DescribedRun
+from refugia.kinds.simulation.step_error import LOST
 from refugia.limits import Limits
 from refugia.patterns.artefacts import finer_grid
 from refugia.patterns.sizes import FADING_CONTRAST, typical_size
@@ -30,6 +31,7 @@ _LONGEST_CHEAP_RUN = 20_000
 _SPEED_ERROR, _LENGTH_ERROR, _AREA_ERROR, _SEED_ERROR, _RATE_ERROR = 0.02, 0.035, 0.1, 0.3, 0.02
 _OF_ALLOWED = 0.8
 """An estimate is rough, so it counts from this share of what is allowed."""
+_FLAT = ("uniform", "oscillating")
 _SUSPECT = 0.5
 _AIM = 0.25
 _SAME_FRONT = 0.25
@@ -83,7 +85,7 @@ def _of_outlines(run: DescribedRun) -> Iterator[_Distortion]:
 def _of_curvature(run: DescribedRun) -> Iterator[_Distortion]:
     """The five-point stencil weakens diffusion by `(k dx)^2 / 12`, and lengths by half of that."""
     problem, pattern = run.setup.problem, run.pattern
-    if pattern.kind in ("uniform", "oscillating") or run.options.noise:
+    if pattern.kind in _FLAT or run.options.noise:
         return
     worst, inside = 0.0, problem.lattice.inside
     for name, field, scale in zip(
@@ -191,7 +193,9 @@ def _estimates(run: DescribedRun, twins_can_tell: bool) -> list[_Distortion]:
     def beside_speed(found: list[_Distortion]) -> list[_Distortion]:
         return [it for it in found if not (exact_speed and "speed" in it.finding)]
 
-    found = _by_twin(run, _finer_factor(run, _SMALL)) if twins_can_tell else None
+    # A spectral step on a line costs hardly more for four times the cells.
+    small = (_AFFORDABLE[0], _SMALL[1]) if run.ran.solver.method == "spectral" else _SMALL
+    found = _by_twin(run, _finer_factor(run, small)) if twins_can_tell else None
     if found is None:
         rough = (_by_twin(run, _coarser_factor(run)) if twins_can_tell else None) or []
         found = beside_speed([*rough, *_of_curvature(run)])
@@ -201,13 +205,15 @@ def _estimates(run: DescribedRun, twins_can_tell: bool) -> list[_Distortion]:
     return [*exact_speed, *beside_speed(found), *_of_outlines(run)]
 
 
-def cell_cautions(run: DescribedRun, is_sensitive: bool) -> Iterator[Caution]:
-    """At most one warning. A twin of a run that `is_sensitive` would differ by chance."""
+def cell_cautions(run: DescribedRun, step_error: float) -> Iterator[Caution]:
+    """At most one warning. Past a large `step_error`, a twin would differ by chance."""
     setup, options, lattice = run.setup, run.options, run.setup.problem.lattice
     if not lattice.dimensions:
         return
-    by_chance = is_sensitive or options.noise is not None
-    found = _estimates(run, options.solver.verify and not (by_chance or setup.follows_analysis))
+    by_chance = step_error > LOST or options.noise is not None
+    # What settles from a small disturbance has no length but the pattern's.
+    plain = setup.follows_analysis and (not run.ran.restless or run.pattern.kind in _FLAT)
+    found = _estimates(run, options.solver.verify and not (by_chance or plain))
     if not (found := [it for it in found if it.excess > _OF_ALLOWED]):
         return
     division = max(2, *(it.division for it in found))

@@ -13,7 +13,7 @@ from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.request import ModelRequest, Sources, model_of, pinned, requested_model
 from refugia.kinds.simulation.cell_error import cell_cautions
 from refugia.kinds.simulation.described import linear_prediction, run_and_describe
-from refugia.kinds.simulation.step_error import step_cautions
+from refugia.kinds.simulation.step_error import check_steps
 from refugia.models import Model
 from refugia.patterns.artefacts import find_artefacts
 from refugia.patterns.classify import Pattern
@@ -102,8 +102,8 @@ def run(request: SimulationRequest, context: RunContext) -> Outcome[SimulationRe
     described = run_and_describe(setup, request, context)
     ran, pattern, linear = described.ran, described.pattern, linear_prediction(setup)
     problem, lattice = setup.problem, setup.problem.lattice
-    of_steps = list(step_cautions(described))
-    of_cells = list(cell_cautions(described, is_sensitive=bool(of_steps)))
+    step_error, of_steps = check_steps(described)
+    of_cells = list(cell_cautions(described, step_error))
     expected = linear if setup.follows_analysis and request.noise is None else None
     artefacts = find_artefacts(
         pattern,

@@ -4,7 +4,7 @@ Error control sees one step at a time, and not what the dynamics make of its err
 run that could have magnified them is repeated at a tenth of the tolerance, and the gap measured.
 """
 
-from collections.abc import Iterator
+import math
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ from refugia.simulation.problem.options import TIGHTEST_TOLERANCE
 _TIGHTER = 10
 _WARNED_FROM = 6
 """In tolerances. The promise is ten, and the twin has an error of its own."""
-_LOST = 0.3
+LOST = 0.3
+"""Past this error, a field has little in common with the true one."""
 _TWIN_COST = 5
 
 
@@ -60,7 +61,7 @@ def _message(run: DescribedRun, twin: DescribedRun, error: float) -> str:
     until = _good_until(run, twin, _WARNED_FROM * tolerance)
     tighter = max(tolerance * min(tolerance / error, 1 / _TIGHTER) / 3, TIGHTEST_TOLERANCE)
     remedy = f"For a better final field, set solver.tolerance to {tighter:.1g}."
-    if error > _LOST or tolerance <= TIGHTEST_TOLERANCE:
+    if error > LOST or tolerance <= TIGHTEST_TOLERANCE:
         remedy = (
             "Where each wave or patch lies at the end is a matter of chance, which a tighter "
             f"tolerance only puts off. For a field that holds, set t_end to {until:g} or less."
@@ -71,7 +72,7 @@ def _message(run: DescribedRun, twin: DescribedRun, error: float) -> str:
     return (
         f"This run magnifies small errors. Repeated at a tenth of the tolerance, its final field "
         f"moves by {error:.2g} of its contrast, which is {error / tolerance:,.0f} times the "
-        f"tolerance.{good}{_verdict_on_measures(run, twin, error > _LOST)} {remedy}"
+        f"tolerance.{good}{_verdict_on_measures(run, twin, error > LOST)} {remedy}"
     )
 
 
@@ -83,19 +84,18 @@ def _unmeasured(reason: str) -> Caution:
     return Caution(code="sensitive", message=message)
 
 
-def step_cautions(run: DescribedRun) -> Iterator[Caution]:
-    """At most one warning. A run that settled calmly is not repeated."""
+def check_steps(run: DescribedRun) -> tuple[float, list[Caution]]:
+    """The error of the final field, and any warning. A run that settled calmly is not repeated."""
     solver, problem = run.options.solver, run.setup.problem
     if solver.dt is not None or not solver.verify or not run.ran.restless:
-        return
+        return 0.0, []
     if _TWIN_COST * run.ran.solver.seconds > Limits().max_run_seconds:
-        yield _unmeasured("would pass the limit on a job's time")
-        return
+        return math.inf, [_unmeasured("would pass the limit on a job's time")]
     tighter = solver.model_copy(update={"tolerance": solver.tolerance / _TIGHTER})
     if (twin := run.twin(run.options.model_copy(update={"solver": tighter}))) is None:
-        yield _unmeasured("blew up")
-        return
+        return math.inf, [_unmeasured("blew up")]
     fields = (problem.lattice.habitat_values(it.ran.final) for it in (run, twin))
     error = max(map(_gap, *fields, problem.scales))
-    if error > _WARNED_FROM * solver.tolerance:
-        yield Caution(code="sensitive", message=_message(run, twin, error))
+    if error <= _WARNED_FROM * solver.tolerance:
+        return error, []
+    return error, [Caution(code="sensitive", message=_message(run, twin, error))]

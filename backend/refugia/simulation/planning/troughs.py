@@ -8,6 +8,7 @@ from refugia.schema import Array, no_progress
 from refugia.simulation.planning.setup import Setup
 
 DEEP_SHARE = 1e-9
+_LOW_SHARE = 1e-5
 _REBOUND = 100
 _MOST_STEPS = 1500
 _NUDGE = 1.5
@@ -21,7 +22,7 @@ def rebounds(series: Array, scale: float) -> bool:
 
 
 def nears_zero(setup: Setup, t_end: float) -> bool:
-    """Whether the kinetics crash and recover, from the cell that has most of the first species."""
+    """Whether the kinetics crash, and may recover, from the cell that has most of the first species."""
     if setup.starts_near_equilibrium and not setup.scales.oscillates:
         return False
     problem = setup.problem
@@ -35,4 +36,8 @@ def nears_zero(setup: Setup, t_end: float) -> bool:
     with np.errstate(all="ignore"):
         orbit = Orbit(Flow(problem.model, problem.landscape.mean(), problem.scales, start), start)
         orbit.extend(t_end, _MOST_STEPS, no_progress)
-    return any(map(rebounds, np.array(orbit.states).T, problem.scales))
+    states = np.array(orbit.states).T[~problem.model.is_signed]
+    scales = problem.scales[~problem.model.is_signed]
+    # Beside a cycle's waves a crash is local, and refills from next door.
+    crashes = setup.scales.oscillates and (states.min(axis=1) < _LOW_SHARE * scales).any()
+    return bool(crashes) or any(map(rebounds, states, scales))

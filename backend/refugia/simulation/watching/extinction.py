@@ -57,7 +57,8 @@ def _decline(times: Array, means: Array, is_gone: bool) -> float:
     logarithms = np.interp(marks, times, np.log(np.maximum(means, _UNDERFLOW)))
     earlier, later = np.diff(logarithms) / np.diff(marks)
     # A fall that slackens may be a transient, such as the first losses over a lethal edge.
-    return float(later + (2 if is_gone else _SLACKENING_AHEAD) * max(later - earlier, 0.0))
+    ahead = later + (2 if is_gone else _SLACKENING_AHEAD) * max(later - earlier, 0.0)
+    return float(max(ahead, np.log(means[-1] / means[-2]) / (times[-1] - times[-2])))
 
 
 def _recovers(

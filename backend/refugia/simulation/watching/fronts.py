@@ -24,6 +24,7 @@ _MOVING = 1e-3
 _FAINTEST = 1e-3
 _RELAXATION = 8
 _LATEST_ANCHOR = 0.25
+_ANCHORS_AGO = 3.5
 _LATE, _EARLY = 0.8, 0.5
 _FEWEST_LOOKS = 3
 _MOST_WOBBLE = 0.1
@@ -117,7 +118,7 @@ class FrontWatch(Recorder):
         count = table.shape[1] // 2
         tracks = [track for species in range(count) for track in (species, species + count)]
         for last in np.flatnonzero(times >= self._earliest)[::-1].tolist():
-            for track in tracks:
+            for track in tracks if times[last] >= _ANCHORS_AGO * self._anchor_at else range(count):
                 if speed := _steady_speed(times[: last + 1], *table[: last + 1, track].T):
                     return Front(speed, last == len(times) - 1)
         return None
