@@ -210,3 +210,11 @@ def test_an_empty_region_is_no_fault_in_the_ratio_dependent_model(method):
     )
     assert job.frames[-1].max() < 1
     assert ("spectral-invasion" in codes(job)) == (method == "spectral")
+
+
+def test_tiny_steps_after_a_sharp_start_are_no_stall():
+    asked = {"grid": grid(32, 1, 1 / 32), "boundary": fixed(), "initial": formulas(u=0), "t_end": 3}
+    job = run(
+        SINGLE, parameters={"source": 1}, solver={"tolerance": 1e-6, "verify": False}, **asked
+    )
+    assert job.frames[-1].max() == pytest.approx(1 / 8, rel=1e-3)

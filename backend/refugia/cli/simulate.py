@@ -73,6 +73,9 @@ def simulate(
     method: Annotated[str, typer.Option(help="auto, spectral, stencil or euler.")] = "auto",
     tolerance: Annotated[float | None, typer.Option(help="The error aimed at.")] = None,
     dt: Annotated[float | None, typer.Option(help="The time step of euler.")] = None,
+    verify: Annotated[
+        bool, typer.Option(help="Repeat a run that may be inaccurate, to measure its error.")
+    ] = True,
     near: Near = None,
     signed: AllSigned = None,
     signed_species: SignedSpecies = None,
@@ -96,7 +99,7 @@ def simulate(
         boundary=boundary,
         near=near_from(near),
         initial=_start(loaded, initial, amplitude),
-        solver=given(method=method, tolerance=tolerance, dt=dt),
+        solver=given(method=method, tolerance=tolerance, dt=dt, verify=verify),
     )
     fields["mask"] = _habitat(mask)
     report(

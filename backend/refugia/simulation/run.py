@@ -28,7 +28,7 @@ _CLOSELY_PROBED_FROM = 0.4
 """Motion is judged on the second half of a run, so probes may be sparse before this share."""
 _FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
 _ADVANCES_PER_SIGN_CHECK = 4
-_STEPS_PER_PACE_CHECK, _SLOWEST_PACE = 10_000, 1e-3
+_STEPS_PER_PACE_CHECK, _SLOWEST_PACE, _LEAST_GAIN = 10_000, 1e-3, 0.2
 
 
 class Host(Protocol):
@@ -202,7 +202,8 @@ class _Run:
         if self._options.solver.dt is not None or self._advances % _STEPS_PER_PACE_CHECK:
             return
         now = self._integrator.time
-        if (progress := now - self._paced_at) < self._least_progress:
+        # Steps that grow with the time, as after a sharp start, get there in the end.
+        if (progress := now - self._paced_at) < min(self._least_progress, _LEAST_GAIN * now):
             raise diagnosis.stalled(now, progress / _STEPS_PER_PACE_CHECK)
         self._paced_at = now
 

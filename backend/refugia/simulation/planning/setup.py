@@ -12,7 +12,7 @@ from refugia.schema import Array
 from refugia.simulation.planning.linear_scales import LinearScales, analysis_at, linear_scales_of
 from refugia.simulation.problem.edges import edges_of
 from refugia.simulation.problem.forcing import Forcing
-from refugia.simulation.problem.initial import initial_field
+from refugia.simulation.problem.initial import NO_EQUILIBRIUM, initial_field
 from refugia.simulation.problem.landscape import Landscape
 from refugia.simulation.problem.lattice import Lattice
 from refugia.simulation.problem.options import PerturbedEquilibrium, SimulationOptions
@@ -90,7 +90,7 @@ def set_up(model: Model, options: SimulationOptions) -> Setup:
     if isinstance(options.initial, PerturbedEquilibrium) and not wanted:
         other = "" if equilibrium is None else ", or choose one on the boundary with 'equilibrium'"
         raise InputError(
-            "The model has no equilibrium with every species present at these parameters, so "
+            f"{NO_EQUILIBRIUM} with every species present at these parameters, so "
             f"there is none to perturb. Give the start as formulas or as an array{other}.",
             "initial",
         )

@@ -22,7 +22,7 @@ def rebounds(series: Array, scale: float) -> bool:
 
 
 def nears_zero(setup: Setup, t_end: float) -> bool:
-    """Whether the kinetics crash, and may recover, from the cell that has most of the first species."""
+    """Whether the kinetics crash and may recover, from where the first species is densest."""
     if setup.starts_near_equilibrium and not setup.scales.oscillates:
         return False
     problem = setup.problem

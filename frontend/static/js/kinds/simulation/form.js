@@ -103,6 +103,9 @@ function solverFields(bind) {
     bind.check("simulation.stop_at_steady_state", "Stop at a steady state", {
       help: "End early once the field has stopped changing.",
     }),
+    bind.check(`${SOLVER}.unverified`, "Skip the checks of accuracy", {
+      help: "A run that may be inaccurate is usually repeated to measure its error. This is faster.",
+    }),
   );
 }
 
@@ -179,6 +182,7 @@ export async function readSimulation(reader, model) {
       method,
       tolerance: reader.number(`${SOLVER}.tolerance`),
       dt: method === "euler" ? reader.number(`${SOLVER}.dt`) : undefined,
+      verify: !reader.flag(`${SOLVER}.unverified`),
     },
   };
 }
@@ -202,7 +206,7 @@ function noiseState(noise) {
 
 /** The state that makes the form show a request, or a preset's part of one. */
 export async function simulationState(request, model) {
-  const { method, tolerance, dt } = request.solver ?? {};
+  const { method, tolerance, dt, verify } = request.solver ?? {};
   return {
     ...prefixed("simulation.grid", request.grid),
     "simulation.t_end": request.t_end,
@@ -212,6 +216,7 @@ export async function simulationState(request, model) {
     [`${SOLVER}.method`]: ["auto", "spectral"].includes(method) ? null : method,
     [`${SOLVER}.tolerance`]: tolerance === 1e-3 ? null : tolerance,
     [`${SOLVER}.dt`]: dt,
+    [`${SOLVER}.unverified`]: verify === false ? 1 : null,
     ...noiseState(request.noise),
     ...boundaryState(request.boundary),
     ...(await initialState(request.initial, model)),
