@@ -84,3 +84,10 @@ def test_a_margin_vanishes_where_the_peak_leaves_zero(size):
     before, after = linear.margins()[-1]
     assert before == pytest.approx(-after, rel=1e-3)
     assert before != 0
+
+
+@pytest.mark.parametrize("transport", ["equal", "unequal", "immobile", "cross"])
+def test_the_plain_cases_agree_with_the_search_for_peaks(transport):
+    pairs = unstable_pairs(3, transport, 400)
+    linear = Linearisation(*map(np.dstack, zip(*pairs, strict=True)))
+    assert (linear.instabilities.stationary == (linear.stationary_peaks().growth > 0)).all()

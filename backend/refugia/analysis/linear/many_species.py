@@ -26,6 +26,8 @@ from refugia.schema import Array, Counts, Flags
 _MOST_CLIMBS = 40
 # Rounding splits a double root by about the square root of the machine precision.
 _SPLIT_ROOT = 1e-7
+_PLAIN = 1e-4
+"""A share of the fastest rate that rounding cannot explain, even at a triple root."""
 _IMMOBILE = 1e-30
 """A species that diffuses this much more slowly than another does not diffuse."""
 _FAR = 1e5
@@ -234,16 +236,30 @@ class Pencil:
         rows, columns = np.nonzero(np.isfinite(inside))
         growing = (self._uniform_growth > 0).sum(axis=1)
         counts = np.full(inside.shape, -1)
-        counts[rows, columns] = (
-            self._spectra(rows, inside[rows, columns]).real > level[rows, None]
-        ).sum(axis=1)
+        spectra = self._spectra(rows, inside[rows, columns])
+        counts[rows, columns] = (spectra.real > level[rows, None]).sum(axis=1)
+        highest = np.zeros(inside.shape)
+        highest[rows, columns] = np.where(spectra.imag == 0, spectra.real, 0).max(axis=1)
         rise = np.diff(counts, axis=1, prepend=growing[:, None]) * (counts >= 0)
         # A neutral eigenvalue that diffusion lifts has changed no sign, but it grows.
         stationary, oscillatory = np.asarray(np.any([rise & 1 > 0, rise >= 2], axis=2))
         stationary &= growing == 0
         if len(rows := self._even_growing):
-            stationary[rows] = self.peaks(rows).growth > 0
+            stationary[rows] = self._has_peak(rows, highest[rows].max(axis=1))
         return Instabilities(growing, stationary, oscillatory)
+
+    def _has_peak(self, rows: Counts, seen: Array) -> Flags:
+        """`seen` is a real root at some q > 0. The search is dear, so plain cases come first."""
+        start, margin = eigenvalues(self.jacobian[rows]), _PLAIN * self.scale[rows]
+        real = np.abs(start.imag) < margin[:, None]
+        # A real root that is higher than any at q = 0 has a peak on its way.
+        peaked = seen > np.maximum(np.where(real, start.real, 0).max(axis=1), 0) + margin
+        # Equal diffusion lowers every root.
+        diffusion = self.diffusion[rows]
+        equal = (diffusion == diffusion[:, :1, :1] * np.eye(diffusion.shape[1])).all(axis=(1, 2))
+        if (doubtful := ~(peaked | equal)).any():
+            peaked[doubtful] = self.peaks(rows[doubtful]).growth > 0
+        return np.asarray(peaked & ~equal)
 
     def count_neutral(self) -> Counts:
         return np.asarray((self._uniform_growth == 0).sum(axis=1))

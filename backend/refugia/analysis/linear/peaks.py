@@ -92,6 +92,8 @@ class _Peaks:
         roots = self._real_roots(rows, q)
         hopeful = roots[:, 0] > 0
         rows, q, roots = rows[hopeful], q[hopeful], roots[hopeful]
+        if not len(rows):
+            return
         rounding = (10 * _LEVEL * self.scale[rows] * (1 + q / self.q_low[rows]))[:, None]
         # A narrow peak needs near neighbours, and a flat one, which rounding misplaces, far ones.
         for reach in (_WIDTH, 0.02, 0.25):
@@ -106,6 +108,8 @@ class _Peaks:
         """A peak that has only just left k = 0 is so flat that only slopes show it."""
         rows = np.arange(len(self.q))
         rows = rows[self._real_roots(rows, np.zeros(len(rows)))[:, 0] > NEUTRAL * self.scale]
+        if not len(rows):
+            return
         roots, change = self._changes(rows, np.zeros(len(rows)))
         rising = (roots > 0) & (change > 0)
         some = np.flatnonzero(rising.any(axis=1))
@@ -120,6 +124,8 @@ class _Peaks:
     def try_limits(self, far: Array) -> None:
         """The gap to a limit falls like 1/q, so it equals the slope times q."""
         rows = np.flatnonzero(np.isfinite(far))
+        if not len(rows):
+            return
         roots, gap = self._changes(rows, far[rows])
         # That is true to first order only, which must not lift a limit of zero.
         rising = (gap > NEUTRAL * self.scale[rows, None]) & (roots + gap > gap / 20)
