@@ -159,6 +159,8 @@ class PointAnalysis(Schema):
     species may be unable to invade that cycle."""
     may_die_out: list[str] = Field(default_factory=list)
     """The species of the selected equilibrium that other starts, or its instability, can lose."""
+    may_blow_up: list[str] = Field(default_factory=list)
+    """Where a pattern grows, the species that alone grow faster than exponentially when dense."""
     departure: Departure | None = None
     """In the regime `hopf`, where a cycle is not the only possible end."""
 

@@ -103,8 +103,9 @@ def test_a_density_beside_a_signed_species_may_still_be_absent():
     assert diagram.summary.startswith("An equilibrium with n present exists for p from -1 to 3.")
 
 
-def test_a_phase_has_branches_without_end():
-    diagram = find_thresholds(model("du/dt = p - sin(u)").with_signed(True), "p", (0.5, 2))
+def test_a_phase_that_does_not_quite_repeat_has_branches_without_end():
+    text = "du/dt = (p - sin(u))*(2 + tanh(u))"
+    diagram = find_thresholds(model(text).with_signed(True), "p", (0.5, 2))
     assert {(t.kind, round(t.value, 8)) for t in diagram.thresholds} == {("fold", 1)}
     assert [w.code for w in diagram.warnings] == ["too-many-branches"]
 

@@ -90,7 +90,7 @@ def test_a_hill_exponent(hill, proven):
 
 def test_a_function_that_vanishes_on_its_own():
     assert_states(solve(model_of(u="-u*log(u/3)")).states, [[0], [3]])
-    result = analyze(model_of(u="sin(u)"))
+    result = analyze(model_of(u="(1 + u)*sin(u)"))
     assert [e.state["u"] for e in result.equilibria[:3]] == pytest.approx([0, np.pi, 2 * np.pi])
     assert "too many" in result.completeness.message
 

@@ -51,6 +51,8 @@ class BranchSearch:
         self.partial |= len(self.curves) >= _MOST_BRANCHES
         if position is None or len(self.curves) >= _MOST_BRANCHES:
             return
+        if not face.in_first_period(position):
+            return
         siblings = (c for c in self.curves if np.array_equal(c.face.present, face.present))
         if not any(curve.contains(position) for curve in siblings) and (
             curve := follow(face, position, self._tick)
@@ -64,7 +66,7 @@ class BranchSearch:
             self.continuum_values.append(value)
         states, seeds = found.states, list(compress(found.states, found.isolated))
         if found.partial:
-            # Periodic kinetics have equilibria without end. The smallest stand for the others.
+            # Some kinetics have equilibria without end. The smallest stand for the others.
             self.partial, faces = True, defaultdict(list)
             for state in sorted(seeds, key=lambda state: abs(state).max()):
                 faces[present(self.family.model, state).tobytes()].append(state)

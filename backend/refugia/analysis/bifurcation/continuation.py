@@ -153,6 +153,8 @@ def _march(face: Face, start: Node, tick: Callable[[], None]) -> tuple[list[Node
         if stalled_length > 1 or abs(node.position[:-1]).max(initial=0) > _LARGEST_LOGARITHM:
             escapes = face.growth(node.position, node.tangent).max() > 0.01
             return nodes, "infinity" if escapes else "boundary"
+        if len(nodes) > 1 and not face.in_first_period(node.position):
+            return nodes, "period"
         # At a corner, the steps can shuffle back and forth without getting anywhere.
         if len(nodes) > _STUCK and (
             abs(nodes[-_STUCK].position - node.position).max() < 10 * _CORNER_STEP

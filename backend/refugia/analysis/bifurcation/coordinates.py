@@ -16,6 +16,7 @@ from scipy import optimize
 from refugia.analysis.bifurcation.expansion import Expansion
 from refugia.analysis.equilibria import present
 from refugia.analysis.equilibria.conservation import FollowedTotals
+from refugia.analysis.equilibria.periods import in_first_period, is_wavy, periods
 from refugia.analysis.kinetics import Compiled, derivative, kinetics_of
 from refugia.analysis.linear import Linearisation
 from refugia.models.model import Model
@@ -205,6 +206,15 @@ class Face:
         matrix[:, -1] = sensitivity * family.stretch(position[-1])
         size = abs(matrix).max(axis=1, initial=0)
         return rates / size, matrix / size[:, None]
+
+    def in_first_period(self, position: Array) -> bool:
+        """False where periodic kinetics only repeat what lies nearer to zero."""
+        model = self.family.solved
+        if not is_wavy(model):
+            return True
+        point = self.point(position)
+        lengths = periods(model, self.family.solved_parameters(point.value))
+        return bool(in_first_period(model, lengths, point.state))
 
     def holds(self, position: Array) -> bool:
         """Whether the absent species stay absent. Immigration, for one, brings them back."""

@@ -96,7 +96,7 @@ def _dipping_chords(curve: Curve, readings: list[Reading | None]) -> Iterator[tu
     dips = (distances <= np.fmin(left, right)) & (distances < np.fmax(left, right) - _DIP)
     # A dip in the last chord may leave both its ends equally high.
     for end, inner, kind in ((0, 1, curve.ends[0]), (-1, -2, curve.ends[1])):
-        dips[end] = kind in ("range", "closed") and distances[end] <= distances[inner]
+        dips[end] = kind in ("range", "closed", "period") and distances[end] <= distances[inner]
     for chord in np.flatnonzero(dips[:-1] | dips[1:]).tolist():
         start, end_reading = readings[chord], readings[chord + 1]
         if start is not None and end_reading is not None and start.tally == end_reading.tally:

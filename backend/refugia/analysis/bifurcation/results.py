@@ -7,7 +7,7 @@ from pydantic import Field
 from refugia.schema import Caution, Schema
 
 ThresholdKind = Literal["turing", "hopf", "wave", "fold", "transcritical"]
-BranchEnd = Literal["range", "boundary", "infinity", "closed", "singular"]
+BranchEnd = Literal["range", "boundary", "infinity", "closed", "singular", "period"]
 Side = Literal["below", "above"]
 
 
@@ -116,7 +116,8 @@ class Branch(Schema):
     """The regime that holds from each point to the next."""
     ends: tuple[BranchEnd, BranchEnd]
     """Why it stops at its first and last point: the range ends, a species dies out or grows
-    without bound, the curve closes on itself, or the equations stop being smooth."""
+    without bound, the curve closes on itself, the equations stop being smooth, or periodic
+    kinetics begin to repeat."""
 
 
 class Extreme(Schema):

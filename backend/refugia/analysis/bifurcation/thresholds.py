@@ -19,6 +19,7 @@ from refugia.analysis.bifurcation.results import (
     Threshold,
 )
 from refugia.analysis.equilibria.conservation import checked_near, follow_totals
+from refugia.analysis.equilibria.periods import repetition
 from refugia.analysis.linear import Linearisation
 from refugia.errors import InputError
 from refugia.models.model import Model
@@ -199,6 +200,8 @@ def find_thresholds(
     branches = [_branch(family, summary) for summary in summaries]
     crossovers = _crossovers(family, summaries)
     notes = [w.message for w in warnings if w.code in _SUMMARISED]
+    if repeats := repetition(family.model, family.parameters(family.high)):
+        notes.append(repeats)
     if branches or not search.continuum_values:
         found = wording.summary(family, branches, thresholds, search.meets_lines)
         crossed = dict.fromkeys(it.description for it in crossovers if branches[it.branch].positive)

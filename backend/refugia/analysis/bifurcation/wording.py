@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from refugia.analysis.bifurcation.coordinates import Family
 from refugia.analysis.bifurcation.results import Branch, Threshold
+from refugia.analysis.words import listed
 
 _MOST_NAMED = 8
 _NAMES = {
@@ -23,10 +24,6 @@ REGIMES = {
     "unstable": "a saddle",
     "undefined": "of undefined stability",
 }
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def state_words(state: Mapping[str, float]) -> str:

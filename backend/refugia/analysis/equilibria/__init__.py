@@ -13,6 +13,7 @@ import numpy as np
 
 from refugia.analysis.equilibria.conservation import hold_totals
 from refugia.analysis.equilibria.elimination import solve_face
+from refugia.analysis.equilibria.periods import repetition
 from refugia.analysis.equilibria.rational import Budget, Undecided, rational_rates
 from refugia.analysis.equilibria.search import BOX, MOST_LISTED, Face, search
 from refugia.analysis.kinetics import kinetics_of
@@ -37,6 +38,8 @@ class Equilibria:
     """Whether there were too many equilibria, or too many sets of species, to go through."""
     weights: Array | None = None
     """The weights `[total, species]` of the conserved totals."""
+    repeats: str | None = None
+    """For periodic kinetics, a sentence that gives the period."""
 
 
 def present(model: Model, states: Array) -> Flags:
@@ -105,6 +108,7 @@ def _find(model: Model, parameters: Array, faces: Sequence[Face], near: Array | 
         partial=len(searched) >= MOST_LISTED
         or max(len(found), 2 ** (len(model.species) - len(model.signed))) > _MOST_FACES,
         weights=weights,
+        repeats=repetition(model, parameters),
     )
 
 

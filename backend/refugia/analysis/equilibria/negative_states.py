@@ -8,6 +8,7 @@ import numpy as np
 from refugia.analysis.equilibria import coexists, find_equilibria
 from refugia.analysis.equilibria.search import spread_with_signs
 from refugia.analysis.kinetics import kinetics_of, usable
+from refugia.analysis.words import listed
 from refugia.models.model import Model
 from refugia.schema import Array, Caution, Flags
 
@@ -37,6 +38,12 @@ def crossing_zero(model: Model, parameters: Array) -> Flags:
     return np.asarray(signed & ~model.is_signed)
 
 
+def harvested(model: Model, parameters: Array) -> Flags:
+    """The densities that are removed at a constant rate, however scarce they are."""
+    removal = _rates_at_zero(model, parameters, model.is_signed)
+    return np.asarray(((removal == removal[:, :1]) & (removal < 0)).all(axis=1) & ~model.is_signed)
+
+
 def _names(model: Model, chosen: Flags) -> list[str]:
     return [name for name, wanted in zip(model.species, chosen, strict=True) if wanted]
 
@@ -44,14 +51,13 @@ def _names(model: Model, chosen: Flags) -> list[str]:
 def _leaves_out(model: Model, parameters: Array, crossing: Flags, near: Array | None) -> bool:
     """Whether an equilibrium is lost, or taken for an absence, because these are densities."""
     wider = model.with_signed(_names(model, model.is_signed | crossing))
-    removal = _rates_at_zero(model, parameters, model.is_signed)[crossing]
-    harvested = bool(((removal == removal[:, :1]) & (removal < 0)).all())
+    only_harvest = harvested(model, parameters)[crossing].all()
     for state in find_equilibria(wider, parameters, near=near).states:
         lowest = state[crossing].min()
         if lowest > 0 or not usable(jacobian := kinetics_of(model).jacobian(state, parameters)):
             continue
         growing = int((np.linalg.eigvals(jacobian).real > 0).sum())
-        if harvested:
+        if only_harvest:
             # A constant harvest runs a population through zero, but few such models settle there.
             matters = growing == 0 and lowest < 0
         else:
@@ -69,16 +75,25 @@ def signed_states_caution(
     Most models of populations have negative roots that no solution can reach. Those do not count.
     """
     crossing, matters = np.zeros(len(model.species), dtype=np.bool_), False
+    only_harvest = True
     for vector in parameters:
         if (here := crossing_zero(model, vector)).any():
             crossing |= here
+            only_harvest = only_harvest and bool(harvested(model, vector)[here].all())
             matters = matters or _leaves_out(model, vector, here, near)
     if not matters:
         return None
     wanted = json.dumps(_names(model, model.is_signed | crossing), ensure_ascii=False)
+    names = listed(_names(model, crossing))
+    cause = (
+        f"A constant removal can carry {names} below zero, to a stable state that was left out. "
+        "For a harvested population that is extinction, and this result stands."
+        if only_harvest
+        else f"The equations can carry {names} below zero. Negative states were left out, and "
+        "zero was read as absence."
+    )
     return Caution(
         code="signed-states",
-        message=f"The equations can carry {' and '.join(_names(model, crossing))} below zero. "
-        "Negative states were left out, and zero was read as absence. If negative values have a "
-        f"meaning, as for a voltage or a deviation, set signed to {wanted}.",
+        message=f"{cause} If negative values have a meaning, as for a voltage or a deviation, "
+        f"set signed to {wanted}.",
     )

@@ -16,6 +16,7 @@ from refugia.analysis.equilibria.newton import (
     residual,
     scaled_jacobian,
 )
+from refugia.analysis.equilibria.periods import in_first_period, periods
 from refugia.analysis.kinetics import Kinetics, Values
 from refugia.schema import Array, Flags
 
@@ -81,6 +82,10 @@ def _starts_on(kinetics: Kinetics, face: Face, parameters: Array, count: int) ->
     """Starts on a face, or none if an absent species always appears there."""
     present = np.array(face)[:, None]
     spread = spread_with_signs(kinetics.model.is_signed)[:, : count if any(face) else 1]
+    lengths = periods(kinetics.model, parameters)[:, None]
+    if (repeats := np.isfinite(lengths)).any():
+        reach = lengths / (1 + kinetics.model.is_signed[:, None])
+        spread = np.where(repeats, reach * spread / (1 + np.abs(spread)), spread)
     for zero in (0.0, ABSENT):
         starts = np.where(present, spread, zero)
         rates = kinetics.rates(starts, parameters)
@@ -133,10 +138,11 @@ def _converge(kinetics: Kinetics, starts: Array, parameters: Array) -> Array:
 
 
 def _accepted(kinetics: Kinetics, ends: Roots, starts: Array, parameters: Array) -> Array:
-    """Leave out the starts that only drifted towards zero or infinity."""
+    """Leave out the starts that only drifted towards zero or infinity, or to a far period."""
     kept_face = (nonzero(ends.states) == nonzero(starts)).all(axis=0)
     roots = ends.states[:, ends.converged & kept_face]
-    return roots[:, genuine(kinetics, roots, parameters)]
+    first = in_first_period(kinetics.model, periods(kinetics.model, parameters), roots)
+    return roots[:, first & genuine(kinetics, roots, parameters)]
 
 
 def starts_around(

@@ -96,7 +96,8 @@ def _select(
         # A point that `near` picked on a line is the one that was asked about.
         picked = (
             near is not None
-            and not (whole or listed.isolated[index] or listed.totals)
+            and not (whole or listed.isolated[index])
+            and (not listed.totals or (found is not None and found.neutral > 0))
             and np.allclose(state, near, atol=0)
         )
         return (not whole, not picked, stability, -index if whole else -state[0], -index)
@@ -176,21 +177,24 @@ def analyze(
         dispersion=DispersionCurve(),
         conditions=[],
         modes=None,
-        warnings=verdict.cautions(equilibria, selected, found),
+        warnings=verdict.cautions(
+            equilibria,
+            selected,
+            found,
+            left_out=signed_states_caution(model, [vector], held),
+            has_near=held is not None,
+        ),
     )
-    if caution := signed_states_caution(model, [vector], held):
-        result.warnings.insert(0, caution)
     if selected is not None:
-        add_prospects(result, model, vector, points[selected][0], follow=follow)
-    result.verdict = in_words(result, found, signed=bool(model.signed))
-    if selected is None or (dispersion := points[selected][1]) is None:
-        return result
-    linear = points[selected][0]
-    linear.check_well_posed(" at the equilibrium")
-    k = curve_points([(equilibria[selected], linear)])
-    growth, frequency = (values.tolist() for values in linear.leading(k))
-    result.dispersion = DispersionCurve(k=k.tolist(), growth=growth, frequency=frequency)
-    result.conditions = verdict.classical_conditions(linear)
-    if region is not None:
-        result.modes = domain_modes(region, linear, dispersion, float(k[-1]))
+        linear, dispersion = points[selected]
+        if dispersion is not None:
+            linear.check_well_posed(" at the equilibrium")
+            k = curve_points([(equilibria[selected], linear)])
+            growth, frequency = (values.tolist() for values in linear.leading(k))
+            result.dispersion = DispersionCurve(k=k.tolist(), growth=growth, frequency=frequency)
+            result.conditions = verdict.classical_conditions(linear)
+            if region is not None:
+                result.modes = domain_modes(region, linear, dispersion, float(k[-1]))
+        add_prospects(result, model, vector, linear, follow=follow)
+    result.verdict = in_words(result, found, signed=model.signed)
     return result

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from refugia.analysis.equilibria.negative_states import crossing_zero
+from refugia.analysis.equilibria.negative_states import crossing_zero, harvested
 from refugia.analysis.kinetics import kinetics_of
 from refugia.analysis.linear import Linearisation
 from refugia.analysis.results import Equilibrium, Expected, PointAnalysis
@@ -13,12 +13,25 @@ from refugia.models.model import Model
 from refugia.schema import Array
 
 _CROWDED = 1e6
+_VIOLENT = 0.1
+"""Swings that grow by this much in a radian may take a species close to zero."""
+_PATTERNED = ("turing", "wave", "turing-hopf")
 
 
 def _grows_unchecked(model: Model, parameters: Array, scales: Array) -> bool:
     """Whether some species still increases when it is alone and far above every equilibrium."""
     rates = kinetics_of(model).rates(np.diag(_CROWDED * scales), parameters)
     return bool((rates.diagonal() > 0).any())
+
+
+def _explosive(model: Model, parameters: Array, scales: Array) -> list[str]:
+    """The species whose growth per head keeps rising with their density, when they are alone."""
+    dense, denser = (
+        kinetics_of(model).rates(np.diag(size * scales), parameters).diagonal() / size
+        for size in (_CROWDED, _CROWDED**2)
+    )
+    rising = (dense > 0) & np.isfinite(denser) & (denser > 2 * dense)
+    return [name for name, rises in zip(model.species, rising, strict=True) if rises]
 
 
 def _cycles_without(other: Equilibrium, chosen: Equilibrium) -> bool:
@@ -35,7 +48,9 @@ def _expected(result: PointAnalysis, chosen: Equilibrium) -> Expected | None:
         # In the plane, a bounded run that has no equilibrium to end at must keep turning.
         planar = len(result.species) == 2 and chosen.stability.endswith("focus")
         return "oscillations" if fate == "cycle" or (planar and fate == "unsettled") else None
-    if chosen.wavelength is None:
+    if chosen.wavelength is None or result.may_blow_up:
+        return None
+    if result.modes is not None and result.modes.growing == 0:
         return None
     return "pattern" if chosen.regime == "turing" else "waves" if chosen.regime == "wave" else None
 
@@ -54,16 +69,20 @@ def add_prospects(
         else:
             others.append((index, each))
     result.other_stable = [index for index, each in others if each.attracts]
-    patterned = ("turing", "wave", "turing-hopf")
-    result.other_turing = [index for index, each in others if each.regime in patterned]
+    result.other_turing = [index for index, each in others if each.regime in _PATTERNED]
     result.other_cycling = [index for index, each in others if _cycles_without(each, chosen)]
     lost = {name for index in result.other_stable for name in result.equilibria[index].absent}
     if chosen.regime not in (None, "stable", "unstable"):
         lost.update(np.array(model.species)[crossing_zero(model, parameters)].tolist())
+    else:
+        lost.update(np.array(model.species)[harvested(model, parameters)].tolist())
+    if chosen.regime in _PATTERNED:
+        result.may_blow_up = _explosive(model, parameters, scales)
     swings = follow and chosen.positive and chosen.regime == "hopf"
     # At a marginal state, as under a weak Allee effect, a scarce species barely recovers.
     stalls = any(each.marginal and each.absent for _, each in others)
-    in_doubt = result.other_stable or lost or stalls or len(model.species) > 2
+    violent = any(real > _VIOLENT * abs(imaginary) for real, imaginary in chosen.eigenvalues)
+    in_doubt = result.other_stable or lost or stalls or violent or len(model.species) > 2
     if swings and (in_doubt or _grows_unchecked(model, parameters, scales)):
         attractors = {index: states[index] for index in result.other_stable}
         result.departure = depart(model, parameters, start, linear, scales, attractors)

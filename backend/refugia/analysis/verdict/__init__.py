@@ -34,26 +34,36 @@ def completeness(found: Equilibria, *, signed: bool) -> Completeness:
         f"The list{scope} comes from a search with each species at zero or between {box[0]:g} and "
         f"{box[1]:g}{' in size' if signed else ''}. A search can miss an equilibrium."
     )
+    if found.repeats:
+        message += f" {found.repeats}"
     if found.partial:
         message += " There were too many equilibria, or sets of species, to go through them all."
     return Completeness(method="search", box=box, message=message)
 
 
 def cautions(
-    equilibria: Sequence[Equilibrium], selected: int | None, listed: Equilibria
+    equilibria: Sequence[Equilibrium],
+    selected: int | None,
+    listed: Equilibria,
+    *,
+    left_out: Caution | None,
+    has_near: bool,
 ) -> list[Caution]:
-    """The reasons to read the verdict with care."""
-    found = {}
+    """The reasons to read the verdict with care. `left_out` is the one about negative states."""
+    found = {} if left_out is None else {left_out.code: left_out.message}
     if not any(equilibrium.positive for equilibrium in equilibria):
         found["no-positive-equilibrium"] = (
             "No equilibrium has every species present. Change the parameters to find coexistence."
+            if left_out is None
+            else "No equilibrium has every density above zero."
         )
     if listed.totals is not None:
         found["line-of-equilibria"] = (
             "The kinetics conserve a total, so the equilibria form a line or surface. Those listed "
-            f"have {listed.totals}, and the regime may differ at other totals. Give 'near', a "
-            "state with the totals that you want."
+            f"have {listed.totals}, and the regime may differ at other totals."
         )
+        if not has_near:
+            found["line-of-equilibria"] += " Give 'near', a state with the totals that you want."
     elif not all(listed.isolated):
         found["line-of-equilibria"] = (
             "Some equilibria form a line or surface. One point of it is listed, and the regime "
@@ -93,7 +103,13 @@ def classical_conditions(linear: Linearisation) -> list[Condition]:
             "It does so strongly enough for a band of waves to grow.",
         ),
     )
-    return [
+    found = [
         Condition(name=name, formula=formula, meaning=meaning, value=value, holds=sign * value > 0)
         for (name, formula, meaning), value, sign in zip(rows, values, (-1, 1, 1, 1), strict=True)
     ]
+    if linear.conserved:
+        meaning = "A total is conserved. Its zero root does not make the equilibrium a saddle."
+        found[1] = Condition(
+            name="determinant", formula="det J = 0", meaning=meaning, value=0, holds=True
+        )
+    return found

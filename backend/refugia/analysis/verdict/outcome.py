@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from refugia.analysis.equilibria import Equilibria
 from refugia.analysis.results import SCARCE, Departure, Equilibrium, PointAnalysis
+from refugia.analysis.words import listed
 
 _MOST_NAMED = 3
 _OUTCOMES = {
@@ -36,10 +37,6 @@ _EXPECTED = {
 }
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
 def _state(equilibrium: Equilibrium) -> str:
     return ", ".join(f"{name} = {value:.4g}" for name, value in equilibrium.state.items())
 
@@ -48,7 +45,7 @@ def _dying(result: PointAnalysis, names: Sequence[str]) -> str:
     """Such as "u dies out"."""
     if 1 < len(names) == len(result.species):
         return f"{'both' if len(names) == 2 else 'all'} species die out"
-    return f"{_listed(names)} {'dies' if len(names) == 1 else 'die'} out"
+    return f"{listed(names)} {'dies' if len(names) == 1 else 'die'} out"
 
 
 def _linear_outcome(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
@@ -68,6 +65,8 @@ def _linear_outcome(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
         )
     elif chosen.bands and chosen.k_max is None:
         said.append("The shortest waves grow fastest, so the model selects no wavelength.")
+    if result.modes and chosen.regime in _INSTABILITIES:
+        said.append(result.modes.message)
     return said
 
 
@@ -75,7 +74,7 @@ def _departure(result: PointAnalysis, end: Departure) -> str:
     opening = "Without diffusion, from a start beside it,"
     if end.fate == "negative":
         return (
-            f"{opening} the equations carry {_listed(end.lost)} below zero. For a density, that "
+            f"{opening} the equations carry {listed(end.lost)} below zero. For a density, that "
             "is extinction."
         )
     if end.equilibrium is not None:
@@ -87,7 +86,7 @@ def _departure(result: PointAnalysis, end: Departure) -> str:
         return f"{opening} {_dying(result, end.lost)}."
     if end.scarce:
         return (
-            f"{opening} the swings take {_listed(end.scarce)} below {SCARCE:g} of the equilibrium, "
+            f"{opening} the swings take {listed(end.scarce)} below {SCARCE:g} of the equilibrium, "
             "where a real population would die out."
         )
     return {
@@ -105,7 +104,7 @@ def _other_stable(result: PointAnalysis, chosen: Equilibrium, other: Equilibrium
     how += "" if other.regime == "stable" else " without diffusion"
     if set(other.absent) <= set(chosen.absent):
         return f"The equilibrium {_state(other)} is {how}."
-    return f"The extinction of {_listed(other.absent)}, at {_state(other)}, is {how}."
+    return f"The extinction of {listed(other.absent)}, at {_state(other)}, is {how}."
 
 
 def _other_unstable(other: Equilibrium) -> str:
@@ -130,17 +129,22 @@ def _others(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
 def _doubt(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
     """What the other states mean for a disturbance that grows."""
     if chosen.regime in (None, "stable", "unstable"):
+        explained = {name for i in result.other_stable for name in result.equilibria[i].absent}
+        if names := listed([name for name in result.may_die_out if name not in explained]):
+            return [
+                f"Some starts end in extinction: a constant removal wipes out a scarce {names}."
+            ]
         return []
     if result.departure and result.departure.lost:
         return ["With diffusion, an uneven start may end otherwise."]
     grows = {"hopf": "The swings", "wave": "The waves"}.get(str(chosen.regime), "A pattern")
     if result.may_die_out:
-        return [f"{grows} may not last: {_listed(result.may_die_out)} can die out."]
+        return [f"{grows} may not last: {listed(result.may_die_out)} can die out."]
     if result.other_stable and chosen.attracts:
         return [f"{grows} may not last: the populations can move to another stable state."]
     if result.other_cycling:
         other = result.equilibria[result.other_cycling[0]]
-        names = _listed(other.absent)
+        names = listed(other.absent)
         return [
             f"Without {names}, the others oscillate about {_state(other)}. Once scarce, {names} "
             "may fail to invade that cycle, and die out."
@@ -148,13 +152,14 @@ def _doubt(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
     return []
 
 
-def in_words(result: PointAnalysis, found: Equilibria, *, signed: bool) -> str:
-    """The outcome of an analysis in words. `signed` says whether a species may be negative."""
+def in_words(result: PointAnalysis, found: Equilibria, *, signed: Sequence[str]) -> str:
+    """The outcome of an analysis in words. The species in `signed` may be negative."""
     missing = "There is no {}" if found.box is None else "The search found no {}"
     if found.totals is not None:
         missing += f" with {found.totals}"
     if result.selected is None:
-        sought = "equilibrium" if signed else "non-negative equilibrium"
+        sought = "equilibrium without a negative density" if signed else "non-negative equilibrium"
+        sought = "equilibrium" if len(signed) == len(result.species) else sought
         return missing.format(sought) + ", so no uniform state to analyse."
     chosen = result.equilibria[result.selected]
     positive = sum(equilibrium.positive for equilibrium in result.equilibria)
@@ -172,4 +177,9 @@ def in_words(result: PointAnalysis, found: Equilibria, *, signed: bool) -> str:
     said += _linear_outcome(result, chosen)
     if result.departure and not result.expect:
         said.append(_departure(result, result.departure))
-    return " ".join(said + _others(result, chosen) + _doubt(result, chosen))
+    if found.totals is not None and result.expect == "pattern":
+        said.append("Under a conserved total, patches often merge, so the wavelength may not last.")
+    said += _others(result, chosen) + _doubt(result, chosen)
+    if names := listed(result.may_blow_up):
+        said.append(f"Nothing limits a dense patch of {names} alone, so it may grow without bound.")
+    return " ".join(filter(None, [*said, found.repeats]))
