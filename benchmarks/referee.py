@@ -85,7 +85,7 @@ def _finer(job):
 
 
 def _mean(result, name, moving):
-    """At the end, or over the second half where the field moves in cycles."""
+    """At the end, or over the second half where the field moves."""
     times, means = result["history"]["times"], result["history"]["mean"][name]
     late = np.linspace(times[-1] / 2, times[-1], 1001)
     return float(np.interp(late, times, means).mean()) if moving else means[-1]
@@ -98,7 +98,7 @@ def disagreements(result, finer):
         one, other = ours[name], theirs[name]
         if abs(one / other - 1) > allowed if allowed and one and other else one != other:
             found[quantity] = f"{one} against {other}"
-    moving = bool(ours["period"] or theirs["period"])
+    moving = bool(ours["period"]) or ours["kind"] == "waves"
     for name in result["species"]:
         one, other = (_mean(it, name, moving) for it in (result, finer))
         floor = RARE * max(finer["history"]["mean"][name])

@@ -152,3 +152,18 @@ def test_a_run_too_long_to_repeat_says_that_it_was_not_checked(monkeypatch):
     monkeypatch.setattr(step_error, "Limits", lambda: Limits(max_run_seconds=1e-9))
     job = run(CYCLES, t_end=400, **IRREGULAR)
     assert "would pass the limit on a job's time" in message_of(job, "sensitive")
+
+
+def test_a_start_that_lingers_at_a_threshold_is_checked_although_nothing_swings():
+    def ending(width, t_end, **solver):
+        start = formulas(u=f"0.6*exp(-(x/{width!r})^2)")
+        return run(ALLEE, grid=grid(40, 1, 0.5), initial=start, t_end=t_end, solver=solver)
+
+    low, high = 0.1, 10.0
+    for _ in range(18):
+        middle = (low + high) / 2
+        invades = final_mean(ending(middle, 100, tolerance=1e-2, verify=False)) > 0.05
+        low, high = (low, middle) if invades else (middle, high)
+    job = ending(high, 100, tolerance=1e-2)
+    assert pattern_error(job.frames[-1][0], ending(high, 100, **EXACT).frames[-1][0]) > 0.1
+    assert "sensitive" in codes(job)

@@ -34,7 +34,8 @@ _OF_ALLOWED = 0.8
 _FLAT = ("uniform", "oscillating")
 _SUSPECT = 0.5
 _AIM = 0.25
-_SAME_FRONT = 0.25
+_PULLED = (0.75, 1.02)
+"""A pulled front nears its speed from below. A faster one is pushed from behind."""
 _LEAST_RISE, _MOST_BEND = 0.1, 0.005
 _MOST_DIVISION = 16
 
@@ -64,7 +65,7 @@ def _of_leading_edge(run: DescribedRun) -> Iterator[_Distortion]:
     speeds = [(edge.speed_on_lattice(dx), edge.speed) for edge in leading_edges(run.setup)]
     if measured and speeds:
         on_lattice, exact = min(speeds, key=lambda pair: abs(pair[0] - measured))
-        if abs(on_lattice / measured - 1) < _SAME_FRONT:
+        if _PULLED[0] < measured / on_lattice < _PULLED[1]:
             yield _off("the front's speed", on_lattice / exact - 1, _SPEED_ERROR)
 
 

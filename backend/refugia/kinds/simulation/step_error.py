@@ -24,6 +24,8 @@ _WARNED_FROM = 6
 LOST = 0.3
 """Past this error, a field has little in common with the true one."""
 _TWIN_COST = 5
+_SMALL_WORK = 2e6
+"""Cells times steps."""
 
 
 def _gap(field: NDArray[Any], better: NDArray[Any], scale: float) -> float:
@@ -84,10 +86,18 @@ def _unmeasured(reason: str) -> Caution:
     return Caution(code="sensitive", message=message)
 
 
+def _may_magnify(run: DescribedRun) -> bool:
+    if run.ran.restless or any(caution.code == "deep-trough" for caution in run.ran.warnings):
+        return True
+    # A start near a threshold lingers there, with no swing to show for it. Small runs are checked.
+    work = run.ran.solver.steps * run.ran.final[0].size
+    return not (run.setup.follows_analysis or run.pattern.wavelength) and work < _SMALL_WORK
+
+
 def check_steps(run: DescribedRun) -> tuple[float, list[Caution]]:
     """The error of the final field, and any warning. A run that settled calmly is not repeated."""
     solver, problem = run.options.solver, run.setup.problem
-    if solver.dt is not None or not solver.verify or not run.ran.restless:
+    if solver.dt is not None or not solver.verify or not _may_magnify(run):
         return 0.0, []
     if _TWIN_COST * run.ran.solver.seconds > Limits().max_run_seconds:
         return math.inf, [_unmeasured("would pass the limit on a job's time")]
