@@ -167,3 +167,22 @@ def test_a_start_that_lingers_at_a_threshold_is_checked_although_nothing_swings(
     job = ending(high, 100, tolerance=1e-2)
     assert pattern_error(job.frames[-1][0], ending(high, 100, **EXACT).frames[-1][0]) > 0.1
     assert "sensitive" in codes(job)
+
+
+@follows("of its contrast.{} Use the method 'auto', with no dt.")
+def test_a_long_euler_step_that_slows_a_front_is_measured(advice):
+    asked = {"grid": grid(300, 1, 0.5), "t_end": 60, "initial": formulas(u="x < 5")}
+    job = run(LOGISTIC, solver={"method": "euler", "dt": 0.1}, **asked)
+    assert "do not rely on them: front speed" in advice.said(message_of(job, "sensitive"))[0]
+    assert speed(run(LOGISTIC, solver={"method": "auto"}, **asked)) == pytest.approx(
+        1.972, rel=0.015
+    )
+
+
+@follows("so use that cell with nx = {} at most.")
+def test_advice_past_the_limit_on_cells_keeps_the_cell(advice, monkeypatch):
+    monkeypatch.setenv("REFUGIA_MAX_CELLS", "1000")
+    job = run(EPIDEMIC, grid=grid(400, 1, 2), **OUTBREAK)
+    (nx,) = advice.said(message := message_of(job, "coarse-grid"))
+    (dx,) = re.findall(r"grid.dx to ([\d.]+)", message)
+    assert speed(rerun(job, grid=grid(int(nx), 1, float(dx)))) == pytest.approx(2.821, rel=0.02)

@@ -75,7 +75,7 @@ def test_smaller_cells_tell_a_length_of_the_model_from_one_of_the_lattice(advice
     assert "lattice-scale" in codes(halved(still))
 
 
-@follows("To see what it leaves behind, set t_end to {}.")
+@follows("To see what it leaves behind, keep this grid and set t_end to {}.")
 def test_a_front_has_crossed_the_domain_by_the_time_named(advice):
     options = {"parameters": GROWTH, "grid": grid(200, 1, 0.5), "initial": formulas(u="x < 3")}
     (t_end,) = advice.said(*messages(run(SINGLE, **options, t_end=15)))

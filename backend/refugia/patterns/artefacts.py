@@ -102,11 +102,11 @@ def _unsettled(pattern: Pattern, t_end: float, across: float) -> Iterator[Cautio
         _SETTLED_SWING_OF_WAVES if pattern.kind == "waves" and pattern.period else SETTLED_CHANGE
     )
     if pattern.front_speed:
-        crossed = t_end + 1.5 * across / pattern.front_speed
+        crossed = float(f"{t_end + 1.5 * across / pattern.front_speed:.3g}")
         yield Caution(
             code="still-changing",
             message=f"A front is still travelling at t = {t_end:g}, so the means will change. To "
-            f"see what it leaves behind, set t_end to {crossed:.3g}.",
+            f"see what it leaves behind, keep this grid and set t_end to {crossed:g}.",
         )
     elif pattern.recent_change > allowed:
         yield Caution(

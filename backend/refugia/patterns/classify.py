@@ -213,10 +213,14 @@ def describe_pattern(
     moving = (
         _noisy_moving_kind(motion, contrast) if noise_driven else _moving_kind(motion, size, spread)
     )
-    fading = contrast < FADING_CONTRAST and motion.at(1).std() < 0.95 * motion.at(0.75).std()
+    fading = contrast < FADING_CONTRAST and motion.at(1).std() < 0.98 * motion.at(0.75).std()
     extinct = extinct or {}
     # What is left of a dying population has the shape of the habitat, and is no pattern.
-    if remnant := 0 in extinct and values.max() < _REMNANT_SHARE * scales[0]:
+    remnants = [
+        index in extinct and species[inside].max() < _REMNANT_SHARE * scale
+        for index, (species, scale) in enumerate(zip(fields, scales, strict=True))
+    ]
+    if remnant := remnants[0]:
         moving = None
     is_flat = contrast < FLAT_CONTRAST or fading or remnant or moving in ("uniform", "oscillating")
     cycles = moving in ("oscillating", "waves")
@@ -239,8 +243,10 @@ def describe_pattern(
         "spread_speed": spread_speed,
         "recent_change": change,
         "colour_ranges": [
-            _colour_range(species[inside], float(scale), flat_below)
-            for species, scale in zip(fields, scales, strict=True)
+            (min(float(species[inside].min()), 0.0), float(scale))
+            if is_remnant
+            else _colour_range(species[inside], float(scale), flat_below)
+            for species, scale, is_remnant in zip(fields, scales, remnants, strict=True)
         ],
     }
     if is_flat and travelling:
@@ -261,6 +267,11 @@ def describe_pattern(
     else:
         travels = not noise_driven and _is_front(interval, shapes, predicted_wavelength)
     travels |= travelling and not periodic_in_space
+    laps = any(periodic) and min(inside.shape) == 1 and shapes.dense.count == 1
+    if travels and laps and period and spread_speed and not (periodic_in_space or forced):
+        # A lone pulse on a ring never runs out of habitat.
+        travelling, spread_speed = True, inside.size * dx / period
+        common["spread_speed"] = spread_speed
     stationary = _stationary_kind(shapes, skewness) if periodic_in_space else "localized"
     return Pattern(
         kind="waves" if travels else stationary,

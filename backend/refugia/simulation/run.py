@@ -28,6 +28,7 @@ _CLOSELY_PROBED_FROM = 0.4
 """Motion is judged on the second half of a run, so probes may be sparse before this share."""
 _FEWEST_PROBE_ROWS, _MOST_PROBE_ROWS = 2000, 40_000
 _ADVANCES_PER_SIGN_CHECK = 4
+_USUAL_TOLERANCE = 1e-3
 _STEPS_PER_PACE_CHECK, _SLOWEST_PACE, _LEAST_GAIN = 10_000, 1e-3, 0.2
 
 
@@ -114,12 +115,13 @@ class _Run:
         self._steady = SteadyWatch(problem, setup.scales) if options.stop_at_steady_state else None
         self._fronts = None
         if not setup.starts_near_equilibrium or problem.edges.has_fixed_value:
-            self._fronts = FrontWatch(problem, setup.scales.rate, self._t_end)
+            self._fronts = FrontWatch(problem, setup.scales.rate, self._t_end, bool(options.noise))
         self._times: list[float] = []
         self._advances = 0
         self._paced_at = 0.0
         # A long run may open with a fast transient, so progress on the kinetics' time scale counts.
         self._least_progress = min(_SLOWEST_PACE * self._t_end, 0.1 / setup.scales.rate)
+        self._least_progress *= min(options.solver.tolerance / _USUAL_TOLERANCE, 1.0)
         self._last_finite: tuple[float, NDArray[Any]] = (0.0, problem.initial)
         self._parts: dict[str, _Resumable] = {
             "integrator": self._integrator,

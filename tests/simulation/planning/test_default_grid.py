@@ -117,3 +117,10 @@ def test_a_narrow_start_is_not_lost_between_the_cells():
 def test_a_pattern_from_noise_keeps_the_grid_of_its_wavelength():
     grid = resolve(BAZYKIN).grid
     assert (grid.nx, grid.ny, grid.dx) == (200, 200, 0.5)
+
+
+def test_a_resident_that_hardly_moves_leaves_the_invader_its_room():
+    equations = "du/dt = u*(1 - u - 0.5*v) + lap(u)\ndv/dt = v*(1 - v - 1.5*u) + 1e-4*lap(v)"
+    asked = {"t_end": 100, "initial": formulas(u="x < 10", v=1), "solver": {"verify": False}}
+    job = run({"equations": equations}, grid=LINE, **asked)
+    assert job.result["pattern"]["front_speed"] == pytest.approx(np.sqrt(2), rel=0.02)

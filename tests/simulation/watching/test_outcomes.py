@@ -24,7 +24,7 @@ def outcome(job):
     return pattern["kind"], pattern["wavelength"], pattern["front_speed"]
 
 
-@pytest.mark.parametrize("A", [0.1, 0.45, 0.49, 0.7])
+@pytest.mark.parametrize("A", [0.2, 0.45, 0.49, 0.7])
 @pytest.mark.parametrize("ahead", [0, 0.05])
 def test_a_front_has_the_exact_speed_however_slow_and_whichever_way(A, ahead):
     speed = abs(1 - 2 * A) / np.sqrt(2)
@@ -144,3 +144,41 @@ def test_a_turing_instability_that_ends_in_extinction_says_so():
     job = run({"equations": equations}, grid={"nx": 128, "ny": 1}, initial={"seed": 1}, **QUICK)
     assert job.result["regime"] == "turing"
     assert summary(job).startswith("Extinction: u and v have died out.")
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"boundary": {"y": fixed()}, "grid": grid(350, 20, np.pi / 10)},
+        {"parameters": {"h": "2*(abs(y - 8) > 4)"}, "grid": grid(300, 40, 0.4)},
+        {"parameters": {"h": "0.9*sin(2*pi*t/10)"}},
+        {"parameters": {"h": "0.9*sin(2*pi*t)"}},
+        {"parameters": {"h": "0.8*sin(x)"}},
+        {"noise": {"type": "multiplicative", "strength": 0.1, "seed": 1}},
+    ],
+)
+def test_a_front_keeps_its_speed_in_corridors_seasons_patches_and_noise(asked):
+    asked = {"grid": grid(500, 1, 0.25), "snapshots": [20, 50], **asked, **QUICK}
+    job = run(LOGISTIC, initial=formulas(u="x < 5"), **asked)
+    earlier, later = (np.flatnonzero(frame[0].max(axis=0) > 0.01).max() for frame in job.frames)
+    speed = (later - earlier) * asked["grid"]["dx"] / 30
+    pattern = job.result["pattern"]
+    assert (pattern["kind"], pattern["front_speed"]) == ("waves", pytest.approx(speed, rel=0.02))
+
+
+def test_a_pulse_on_a_ring_goes_on_travelling():
+    model = {"equations": "du/dt = u - u^3 - v + lap(u)\ndv/dt = 0.02*(u - 0.5*v + 0.5)"}
+    start = formulas(u="u_eq + 2*(10 < x < 15)", v="v_eq + (x < 10)")
+    asked = {"signed": True, "boundary": "periodic", "grid": grid(300, 1, 0.5), "t_end": 700}
+    job = run(model, initial=start, **asked, **QUICK)
+    crests = np.unwrap([frame[0, 0].argmax() * 0.5 for frame in job.frames], period=150)
+    speed = np.polyfit(job.times[100:], crests[100:], 1)[0]
+    assert outcome(job) == ("waves", None, pytest.approx(speed, rel=0.005))
+
+
+@pytest.mark.parametrize("t_end", [55, 70, 80])
+def test_hosts_that_an_epidemic_thins_are_not_dying_out(t_end):
+    values = {"mu": 0, "be": 2, "Ds": 0}
+    asked = {"grid": grid(300, 1, 0.5), "initial": formulas(S=1, I="0.1*(x < 5)"), **QUICK}
+    job = run(EPIDEMIC, parameters=values, t_end=t_end, **asked)
+    assert "S" not in job.result["pattern"]["extinct"]

@@ -5,7 +5,7 @@ The error comes from a twin run on another lattice where that can tell, and from
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,7 @@ _OF_ALLOWED = 0.8
 """An estimate is rough, so it counts from this share of what is allowed."""
 _FLAT = ("uniform", "oscillating")
 _SUSPECT = 0.5
+_UNLIKE = 0.5
 _AIM = 0.25
 _PULLED = (0.75, 1.02)
 """A pulled front nears its speed from below. A faster one is pushed from behind."""
@@ -161,7 +162,12 @@ def _against_twin(run: DescribedRun, twin: DescribedRun, factor: float) -> Itera
             yield _Distortion(finding, abs(error) / max(allowed, 1e-300), order)
         elif check.change and check.allowed:
             error = math.copysign(min(check.change * abs(weight), 1), weight * (own - other))
-            yield _off(f"the {check.quantity}", error, check.allowed, order)
+            found = _off(f"the {check.quantity}", error, check.allowed, order)
+            if check.change > _UNLIKE:
+                cells = "smaller" if factor > 1 else "larger"
+                words = f"the {check.quantity} is {own:.2g}, but {other:.2g} with {cells} cells"
+                found = replace(found, finding=words)
+            yield found
 
 
 def _with_true_patches(run: DescribedRun, options: SimulationOptions) -> SimulationOptions:
@@ -227,4 +233,7 @@ def cell_cautions(run: DescribedRun, step_error: float) -> Iterator[Caution]:
         f"The cells are too large for this run: {'; '.join(it.finding for it in found[:3])}. "
         + finer_grid(lattice.shape, lattice.dx, division)
     )
+    if lattice.nx * lattice.ny * division**lattice.dimensions > (most := Limits().max_cells):
+        side = int(most ** (1 / lattice.dimensions))
+        message += f" That is past the limit on cells, so use that cell with nx = {side} at most."
     yield Caution(code="coarse-grid", message=message)

@@ -60,6 +60,12 @@ def _verdict_on_measures(run: DescribedRun, twin: DescribedRun, is_lost: bool) -
 
 def _message(run: DescribedRun, twin: DescribedRun, error: float) -> str:
     tolerance = run.options.solver.tolerance
+    measures = _verdict_on_measures(run, twin, error > LOST)
+    if (dt := run.options.solver.dt) is not None:
+        return (
+            f"Euler's steps of {dt:g} have no error control. Repeated with it, the final field "
+            f"moves by {error:.2g} of its contrast.{measures} Use the method 'auto', with no dt."
+        )
     until = _good_until(run, twin, _WARNED_FROM * tolerance)
     tighter = max(tolerance * min(tolerance / error, 1 / _TIGHTER) / 3, TIGHTEST_TOLERANCE)
     remedy = f"For a better final field, set solver.tolerance to {tighter:.1g}."
@@ -74,7 +80,7 @@ def _message(run: DescribedRun, twin: DescribedRun, error: float) -> str:
     return (
         f"This run magnifies small errors. Repeated at a tenth of the tolerance, its final field "
         f"moves by {error:.2g} of its contrast, which is {error / tolerance:,.0f} times the "
-        f"tolerance.{good}{_verdict_on_measures(run, twin, error > LOST)} {remedy}"
+        f"tolerance.{good}{measures} {remedy}"
     )
 
 
@@ -89,6 +95,8 @@ def _unmeasured(reason: str) -> Caution:
 def _may_magnify(run: DescribedRun) -> bool:
     if run.ran.restless or any(caution.code == "deep-trough" for caution in run.ran.warnings):
         return True
+    if run.options.solver.dt is not None:
+        return run.ran.front is not None
     # A start near a threshold lingers there, with no swing to show for it. Small runs are checked.
     work = run.ran.solver.steps * run.ran.final[0].size
     return not (run.setup.follows_analysis or run.pattern.wavelength) and work < _SMALL_WORK
@@ -97,11 +105,13 @@ def _may_magnify(run: DescribedRun) -> bool:
 def check_steps(run: DescribedRun) -> tuple[float, list[Caution]]:
     """The error of the final field, and any warning. A run that settled calmly is not repeated."""
     solver, problem = run.options.solver, run.setup.problem
-    if solver.dt is not None or not solver.verify or not _may_magnify(run):
+    if run.options.noise or not solver.verify or not _may_magnify(run):
         return 0.0, []
     if _TWIN_COST * run.ran.solver.seconds > Limits().max_run_seconds:
         return math.inf, [_unmeasured("would pass the limit on a job's time")]
     tighter = solver.model_copy(update={"tolerance": solver.tolerance / _TIGHTER})
+    if solver.dt is not None:
+        tighter = solver.model_copy(update={"method": "stencil", "dt": None})
     if (twin := run.twin(run.options.model_copy(update={"solver": tighter}))) is None:
         return math.inf, [_unmeasured("blew up")]
     fields = (problem.lattice.habitat_values(it.ran.final) for it in (run, twin))

@@ -152,8 +152,8 @@ def methods(job: FinishedJob) -> Iterator[str]:
     )
     if speed := pattern.get("spread_speed"):
         yield (
-            f"A front's speed, {speed:.4g}, was measured as the area that its foot swept in unit "
-            "time over the foot's length, in the last fifth of the time for which it travelled."
+            f"A front's speed, {speed:.4g}, was measured from the advance of its outline along the "
+            "normal, late in the time for which it travelled."
         )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from refugia.limits import Limits
 from refugia.simulation.planning.choices import round_to
 from refugia.simulation.planning.features import Drawing, Reach, drawings
-from refugia.simulation.planning.invasion import front_width, leading_edges
+from refugia.simulation.planning.invasion import front_widths, leading_edges
 from refugia.simulation.planning.linear_scales import LinearScales
 from refugia.simulation.planning.setup import Setup
 from refugia.simulation.problem.lattice import Lattice
@@ -32,6 +32,7 @@ _FINER_ON_A_LINE = 2
 _ISLAND_MARGIN, _PATCH_MARGIN = 1.06, 1.5
 _CLOSE_UP = 4
 _KEPT_OF_USUAL_SIDE = 0.25
+_FEWEST_FRONT_WIDTHS = 40
 _DECAY_LENGTHS_AHEAD = 12
 _STRETCHES = [1 + step / 400 for step in range(33)]
 _GOOD_FIT = 0.15
@@ -47,6 +48,7 @@ class _Needs:
     """The side that shows all that the formulas draw."""
     is_island: bool = False
     """Whether a longer side would add nothing to the habitat."""
+    widest_front: float = 0.0
     side_for_front: float = 0.0
     """The side on which an invasion is still under way at the end."""
 
@@ -122,8 +124,11 @@ def _needs_of(options: SimulationOptions, draft: Setup, side: float, on_a_line: 
     # A habitat that forms patterns has the pattern's own cell, which resolves its steep places.
     patchy = problem.landscape.varies_in_space and not draft.scales.forms_patterns
     if held or patchy or (uneven and not draft.starts_near_equilibrium):
-        width = front_width(draft)
-        needs.resolve(width, (_FRONT_CELLS[0] / finer, _FRONT_CELLS[1]))
+        width, widest = front_widths(draft)
+        # A species that hardly moves follows the others, and must not crowd out their front.
+        needs.resolve(width, (_FRONT_CELLS[0] / finer, math.inf))
+        needs.resolve(widest, (_FRONT_CELLS[0] / finer, _FRONT_CELLS[1]))
+        needs.widest_front = widest if math.isfinite(widest) else 0.0
     seeds = []
     for drawing in drawings(options, draft.equilibrium):
         ends = _add_drawing(needs, drawing, side, on_a_line, width if held else None)
@@ -157,7 +162,7 @@ def _fitted_cell(lattice: Lattice, options: SimulationOptions, draft: Setup) -> 
 def cell_for_fronts(setup: Setup) -> float:
     """The cell that the fronts of a problem want."""
     cells = [_EDGE_CELLS[0] / edge.decay for edge in leading_edges(setup)]
-    return min([_FRONT_CELLS[0] * front_width(setup), *cells])
+    return min([_FRONT_CELLS[0] * front_widths(setup)[0], *cells])
 
 
 def choose_grid(given: Grid, options: SimulationOptions, draft: Setup, limits: Limits) -> Grid:
@@ -170,11 +175,14 @@ def choose_grid(given: Grid, options: SimulationOptions, draft: Setup, limits: L
     longest = fixed_count or _longest_side(given, limits)
     usual = fixed_count or min(_USUAL_LINE if on_a_line else _USUAL_SIDE, longest)
     wanted = min(cell, needs.wanted_cell)
-    coarsest = min(cell * (_FINER_ON_A_LINE if on_a_line else 1), needs.coarsest_cell)
+    coarsest = needs.coarsest_cell
+    if scales.forms_patterns or not needs.widest_front:
+        coarsest = min(cell * (_FINER_ON_A_LINE if on_a_line else 1), coarsest)
 
     side = needs.least_side
     if not needs.is_island:
-        side = max(side, min(_KEPT_OF_USUAL_SIDE * usual_side, usual * coarsest))
+        modest = max(_KEPT_OF_USUAL_SIDE * usual_side, _FEWEST_FRONT_WIDTHS * needs.widest_front)
+        side = max(side, min(modest, usual * coarsest))
         if scales.forms_patterns and not fixed_count:
             side = max(side, min(_FEWEST_WAVELENGTHS * scales.length, usual_side))
         # A front that no domain holds to the end crosses the usual one instead.

@@ -91,12 +91,14 @@ def leading_edges(setup: Setup) -> list[LeadingEdge]:
     return [edge for edge in edges if edge and edge.decay * setup.scales.cell < 1e3]
 
 
-def front_width(setup: Setup) -> float:
-    """The shortest length over which diffusion can balance the reactions inside a front.
+def front_widths(setup: Setup) -> tuple[float, float]:
+    """The least and the greatest, among the species, of the length over which diffusion can
+    balance the reactions inside a front.
 
     A front passes through states between those of the start and the equilibria.
     """
-    problem, shortest = setup.problem, np.inf
+    problem = setup.problem
+    squares = np.full(len(problem.scales), np.inf)
     shares, steep = np.linspace(0, 1, _STATES_ACROSS_A_FRONT), SteepRoots.of(problem)
     for parameters, equilibria in _habitats(setup):
         starts = np.array(_starting_extremes(setup))
@@ -113,8 +115,10 @@ def front_width(setup: Setup) -> float:
         jacobian, diffusion = np.broadcast_arrays(local.jacobian, local.diffusion)
         with np.errstate(all="ignore"):
             rates = np.sqrt(np.abs(jacobian * jacobian.swapaxes(0, 1))).max(axis=1)
-        for own_rates, own_diffusion in zip(rates, np.einsum("iij->ij", diffusion), strict=True):
-            known = np.isfinite(own_rates + own_diffusion)
-            if known.any() and own_rates[known].max() > 0 and own_diffusion[known].max() > 0:
-                shortest = min(shortest, own_diffusion[known].max() / own_rates[known].max())
-    return float(np.sqrt(shortest))
+        own = np.einsum("iij->ij", diffusion)
+        known = np.isfinite(rates + own)
+        fastest, most = (np.where(known, it, 0).max(axis=1) for it in (rates, own))
+        moves = (fastest > 0) & (most > 0)
+        squares[moves] = np.minimum(squares[moves], most[moves] / fastest[moves])
+    widths = np.sqrt(squares[np.isfinite(squares)]).tolist() or [np.inf]
+    return min(widths), max(widths)

@@ -104,6 +104,8 @@ def extinct_species(problem: Problem, history: History, final: NDArray[Any]) -> 
     fallen = gone | (
         (means[:, -1] < _HALVED * means.max(axis=1)) & (not problem.landscape.varies_in_time)
     )
+    # A species that is as dense as ever ahead of a front is not dying yet.
+    fallen &= most[:, -1] < _HALVED * peaks
     falling = (peaks > 0) & ~signed & fallen & (declines < 0)
     floors = signed * problem.scales
     settled = np.array([_has_settled(times, *row) for row in zip(means, floors, strict=True)])

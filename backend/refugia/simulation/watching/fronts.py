@@ -1,8 +1,8 @@
 """Finds a travelling front in a run, and measures its speed.
 
 Each cell remembers how far it has ever strayed from an early state. That departure is zero ahead
-of a front, and stays high behind it whatever the wake does. The area that its foot sweeps in unit
-time, over the length of the foot, is the speed of a straight or a curved front.
+of a front, and stays high behind it whatever the wake does. The pace at which its foot
+advances is the speed of a straight or a curved front.
 """
 
 from dataclasses import dataclass
@@ -10,27 +10,39 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from refugia.schema import Array
 from refugia.simulation.problem.problem import Problem
 from refugia.simulation.problem.stepping import Checkpoint
 from refugia.simulation.watching.observers import Recorder
+from refugia.simulation.watching.outlines import advance, outline
 
 _TIME_BETWEEN_LOOKS = 0.04
 """As a share of the time so far, so that a front is seen equally well however soon it leaves."""
-_FOOT = 0.1
-_MOVING = 1e-3
+_FOOT = 0.2
 _FAINTEST = 1e-3
 _RELAXATION = 8
 _LATEST_ANCHOR = 0.25
 _ANCHORS_AGO = 3.5
-_LATE, _EARLY = 0.8, 0.5
 _FEWEST_LOOKS = 3
-_MOST_WOBBLE = 0.1
-_PACE_RATIOS = (0.9, 1.4)
-"""Late speed over early speed. Mere diffusion gives 0.85, and a young front still gains pace."""
-_HEIGHT_RATIOS = (0.93, 1.5)
+
+
+@dataclass(frozen=True)
+class _Steadiness:
+    """What is asked of a front. Its speed is measured `late`, and compared with `early`."""
+
+    early: float
+    late: float
+    """Where the two stretches begin, as shares of the time so far."""
+    wobble: float
+    paces: tuple[float, float]
+    """The least and the greatest late speed, over the early one."""
+    heights: tuple[float, float]
+
+
+# Mere diffusion keeps 0.85 and 0.71 of its pace in these. A young front still gains some.
+_IN_EVEN_HABITAT = _Steadiness(0.5, 0.8, wobble=0.12, paces=(0.9, 1.4), heights=(0.93, 1.5))
+_THROUGH_UPS_AND_DOWNS = _Steadiness(0.25, 0.5, wobble=np.inf, paces=(0.8, 1.5), heights=(0.7, 1.5))
 
 
 @dataclass(frozen=True)
@@ -48,7 +60,7 @@ class FrontWatch(Recorder):
     The second is taken a little after the start, in case the state ahead had yet to settle.
     """
 
-    def __init__(self, problem: Problem, rate: float, t_end: float) -> None:
+    def __init__(self, problem: Problem, rate: float, t_end: float, noisy: bool) -> None:
         super().__init__(min(0.5 / rate, t_end / 50))
         self._problem, self._t_end = problem, t_end
         # Sooner than this, cells that merely start out of step look like a front.
@@ -57,8 +69,8 @@ class FrontWatch(Recorder):
         self._anchors = np.concatenate([problem.initial] * 2) * problem.lattice.inside
         self._departures: NDArray[Any] = np.zeros(self._anchors.shape, dtype=np.float32)
         self._scales = np.tile(problem.scales, 2)
-        inside = problem.lattice.inside
-        self._open_faces = [inside[1:] & inside[:-1], inside[:, 1:] & inside[:, :-1]]
+        even = problem.landscape.is_constant and not noisy
+        self._steadiness = _IN_EVEN_HABITAT if even else _THROUGH_UPS_AND_DOWNS
 
     def is_due(self, now: float) -> bool:
         last = self.times[-1] if self.times else 0.0
@@ -70,45 +82,39 @@ class FrontWatch(Recorder):
         if last < self._anchor_at:
             self._anchors[count:] = fields
         row = np.full((2 * count, 2), np.nan)
+        recent = self._recent_heights(now)
         for track, before in enumerate(self._departures):
             strayed = np.abs(fields[track % count] - self._anchors[track]) / self._scales[track]
             after = np.maximum(before, np.minimum(strayed, 1e30), dtype=np.float32)
-            if advance := self._advance(before, after):
-                row[track] = advance[0] / (now - last), advance[1]
+            if moved := self._advance(before, after, recent[track]):
+                row[track] = moved[0] / (now - last), moved[1]
             before[:] = after
         self.add(now, row)
 
-    def _advance(self, before: NDArray[Any], after: NDArray[Any]) -> tuple[float, float] | None:
+    def _recent_heights(self, now: float) -> Array:
+        """Where the height rises and falls, the foot is kept at one level, or it would gain."""
+        rows = [np.zeros((len(self._departures), 2))]
+        if self._steadiness is _THROUGH_UPS_AND_DOWNS:
+            rows += [row for time, row in zip(self.times, self.rows, strict=True) if time > now / 2]
+        return np.asarray(np.nanmax(rows, axis=0)[:, 1])
+
+    def _advance(
+        self, before: NDArray[Any], after: NDArray[Any], recent_height: float
+    ) -> tuple[float, float] | None:
         """How far the foot of the departure moved, and the height behind it."""
         gain = after - before
         if not gain.max() > 0:
             return None
         height = float(after[gain > 0.01 * gain.max()].max())
-        untouched = self._problem.lattice.habitat_values(after[None]).min() < 0.1 * _FOOT * height
+        lattice, periodic = self._problem.lattice, self._problem.edges.periodic
+        level = _FOOT * max(height, recent_height)
+        untouched = lattice.habitat_values(after[None]).min() < level / 2
         if height < _FAINTEST * after.max() or not untouched:
             return None
-        feet = [np.tanh(each / np.float32(_FOOT * height)) for each in (before, after)]
-        swept = feet[1] - feet[0]
-        steepness = (self._steepness(feet[0]) + self._steepness(feet[1])) / 2
-        # A state ahead that is still settling changes too, but evenly.
-        on_front = (steepness > _MOVING * steepness.max()) | (swept > swept.max() / 2)
-        moving = on_front & (swept > _MOVING * swept.max())
-        # A slope is shared by the cells on both sides of it.
-        length = float(steepness[ndimage.binary_dilation(moving)].sum())
-        if not length:
+        old, new = (outline(it, level, lattice.inside, periodic) for it in (before, after))
+        if not (len(old) and len(new)):
             return None
-        return float(swept[moving].sum()) / length * self._problem.lattice.dx, height
-
-    def _steepness(self, values: NDArray[Any]) -> NDArray[Any]:
-        """The size of the gradient times the cell, with no slope through a wall."""
-        squares = np.zeros_like(values)
-        for axis, faces in enumerate(self._open_faces):
-            jumps = np.moveaxis(np.abs(np.diff(values, axis=axis)) * faces, axis, 0) / 2
-            slope = np.moveaxis(np.zeros_like(values), axis, 0)
-            slope[1:] += jumps
-            slope[:-1] += jumps
-            squares += np.moveaxis(slope, 0, axis) ** 2
-        return np.asarray(np.sqrt(squares))
+        return advance(old, new, lattice.shape, periodic) * lattice.dx, height
 
     def front(self) -> Front | None:
         """The first species' front that still travels, or else the last one that did."""
@@ -119,9 +125,23 @@ class FrontWatch(Recorder):
         tracks = [track for species in range(count) for track in (species, species + count)]
         for last in np.flatnonzero(times >= self._earliest)[::-1].tolist():
             for track in tracks if times[last] >= _ANCHORS_AGO * self._anchor_at else range(count):
-                if speed := _steady_speed(times[: last + 1], *table[: last + 1, track].T):
+                if speed := self._steady_speed(times[: last + 1], table[: last + 1, track]):
                     return Front(speed, last == len(times) - 1)
         return None
+
+    def _steady_speed(self, times: Array, rows: Array) -> float | None:
+        """The speed over the last of these times, if it is a front's."""
+        asked, (speeds, heights) = self._steadiness, rows.T
+        spans = np.diff(times, prepend=0.0)
+        late = times > asked.late * times[-1]
+        early = (times > asked.early * times[-1]) & ~late
+        if late.sum() < _FEWEST_LOOKS or not early.any() or np.isnan(speeds[early | late]).any():
+            return None
+        speed, earlier = (_tapered_mean(speeds[it], spans[it]) for it in (late, early))
+        if not (speed and earlier) or np.abs(speeds[late] - speed).max() > asked.wobble * speed:
+            return None
+        lasting = asked.heights[0] < heights[late].mean() / heights[early].mean() < asked.heights[1]
+        return speed if lasting and asked.paces[0] < speed / earlier < asked.paces[1] else None
 
     def checkpoint(self) -> Checkpoint:
         return {**super().checkpoint(), "anchors": self._anchors, "departures": self._departures}
@@ -131,15 +151,7 @@ class FrontWatch(Recorder):
         self._anchors, self._departures = checkpoint["anchors"], checkpoint["departures"]
 
 
-def _steady_speed(times: Array, speeds: Array, heights: Array) -> float | None:
-    """The speed over the last fifth of these times, if it is a front's."""
-    spans = np.diff(times, prepend=0.0)
-    late = times > _LATE * times[-1]
-    early = (times > _EARLY * times[-1]) & ~late
-    if late.sum() < _FEWEST_LOOKS or not early.any() or np.isnan(speeds[early | late]).any():
-        return None
-    speed, earlier = (float(np.average(speeds[it], weights=spans[it])) for it in (late, early))
-    even = np.abs(speeds[late] - speed).max() <= _MOST_WOBBLE * speed
-    lasting = _HEIGHT_RATIOS[0] < heights[late].mean() / heights[early].mean() < _HEIGHT_RATIOS[1]
-    paced = _PACE_RATIOS[0] < speed / earlier < _PACE_RATIOS[1]
-    return speed if even and lasting and paced else None
+def _tapered_mean(speeds: Array, spans: Array) -> float:
+    """The weights fade at both ends, so that a part of a season there does not tilt the mean."""
+    edges = np.concatenate([[0.0], spans.cumsum()]) / spans.sum()
+    return float(speeds @ np.diff(1 - np.cos(np.pi * edges)) / 2)
