@@ -109,7 +109,7 @@ def test_the_advised_cell_gives_a_young_pattern_its_predicted_wavelength(advice)
 
 
 IRREGULAR = {"grid": {"nx": 256, "ny": 1}, "initial": {"seed": 1}}
-EXACT = {"tolerance": 2e-6, "verify": False}
+EXACT = {"tolerance": 5e-6, "verify": False}
 
 
 @follows("For a better final field, set solver.tolerance to {}.")
@@ -128,10 +128,10 @@ def test_an_irregular_run_gives_its_error_and_a_tolerance_that_removes_it(advice
 @follows("For a field that holds, set t_end to {} or less.")
 def test_a_chaotic_run_says_until_when_its_field_holds(advice):
     asked = {"parameters": {"al": 0.3, "ga": 0.8}, "grid": grid(200, 1, 1)}
-    job = run(CYCLES, initial=formulas(u="u_eq*(0.6 + 0.8*x/Lx)"), t_end=900, **asked)
+    job = run(CYCLES, initial=formulas(u="u_eq*(0.6 + 0.8*x/Lx)"), t_end=1100, **asked)
     (until,) = advice.said(message_of(job, "sensitive"))
     shorter = {"t_end": float(until), "snapshots": []}
-    early = rerun(job, **shorter)
+    early = rerun(job, solver={"verify": False}, **shorter)
     exact = rerun(job, solver=EXACT, **shorter)
     assert float(until) > 100
     assert pattern_error(early.frames[-1][0], exact.frames[-1][0]) < 1e-2

@@ -124,3 +124,12 @@ def test_a_resident_that_hardly_moves_leaves_the_invader_its_room():
     asked = {"t_end": 100, "initial": formulas(u="x < 10", v=1), "solver": {"verify": False}}
     job = run({"equations": equations}, grid=LINE, **asked)
     assert job.result["pattern"]["front_speed"] == pytest.approx(np.sqrt(2), rel=0.02)
+
+
+def test_cycles_that_crash_and_recover_slowly_get_the_method_that_keeps_low_densities():
+    eaten = "2.04*(1 - exp(-u/0.247))*v"
+    equations = (
+        f"du/dt = 1.36*u^2*(1 - u/1.2)/(u + 0.071) - {eaten} + 0.118*lap(u)\n"
+        f"dv/dt = 0.732*{eaten} - 0.46*v + 1.77*lap(v)"
+    )
+    assert resolve({"equations": equations}, grid=LINE).solver.method == "stencil"

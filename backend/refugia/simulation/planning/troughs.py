@@ -38,6 +38,8 @@ def nears_zero(setup: Setup, t_end: float) -> bool:
         orbit.extend(t_end, _MOST_STEPS, no_progress)
     states = np.array(orbit.states).T[~problem.model.is_signed]
     scales = problem.scales[~problem.model.is_signed]
-    # Beside a cycle's waves a crash is local, and refills from next door.
-    crashes = setup.scales.oscillates and (states.min(axis=1) < _LOW_SHARE * scales).any()
+    # Beside a cycle's waves a crash is local, and a slow recovery is sped up from next door.
+    lowest = states.min(axis=1)
+    recovering = (lowest > 0) & (lowest < _LOW_SHARE * scales) & (states[:, -1] > lowest)
+    crashes = setup.scales.oscillates and recovering.any()
     return bool(crashes) or any(map(rebounds, states, scales))
