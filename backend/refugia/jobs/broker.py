@@ -26,6 +26,9 @@ def celery_app(broker_url: str) -> Celery:
             "socket_timeout": _TIMEOUT_SECONDS + 3,
             "socket_connect_timeout": _TIMEOUT_SECONDS,
             "max_retries": 0,
+            # An acknowledgement that meets a dead broker would leave the worker deaf for good.
+            # Nothing needs redelivery, because the database holds the queue.
+            "ack_emulation": False,
         },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
