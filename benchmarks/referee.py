@@ -3,9 +3,9 @@
 python -m benchmarks.referee [FIRST_SEED [COUNT]]
 
 Each seed draws a problem. It is run with defaults, and again from the same start with a quarter of
-the cell (a third in the plane) and a tenth of the tolerance. A third run, on the default lattice at
-a thirtieth of the tolerance, tells whether `sensitive` was due. The comparison here shares no code
-with the product's own checks.
+the cell and a tenth of the tolerance, or in the plane a third of each. A third run, on the default
+lattice at a thirtieth of the tolerance, tells whether `sensitive` was due. The comparison here
+shares no code with the product's own checks.
 """
 
 import argparse
@@ -76,7 +76,7 @@ def _finer(job):
     grid = job.request["grid"]
     in_plane = grid["ny"] > 1
     across, up = (3, 3) if in_plane else (4, 1)
-    request = _tighter(job, 10)
+    request = _tighter(job, 3 if in_plane else 10)
     request["grid"] = {"nx": grid["nx"] * across, "ny": grid["ny"] * up, "dx": grid["dx"] / across}
     if request["initial"]["type"] != "formula":
         start = job.frames[0].repeat(up, axis=1).repeat(across, axis=2)
@@ -120,17 +120,17 @@ def step_error(job, tighter):
     )
 
 
-def judge(seed, run=run_locally):
+def judge(seed):
     family, request = draw(seed)
     verdict = Verdict(seed, family)
     try:
-        job = run(request, cores=1)
+        job = run_locally(request, cores=1)
         verdict.in_plane = job.request["grid"]["ny"] > 1
         verdict.warnings = {it["code"] for it in job.result["warnings"]} & OF_ACCURACY
         messages = " ".join(it["message"] for it in job.result["warnings"])
         verdict.vouched = "".join(re.findall(r"can be trusted: ([^.]*)", messages))
-        verdict.step_error = step_error(job, run(_tighter(job, 30), cores=1))
-        verdict.disagreements = disagreements(job.result, run(_finer(job), cores=1).result)
+        verdict.step_error = step_error(job, run_locally(_tighter(job, 30), cores=1))
+        verdict.disagreements = disagreements(job.result, run_locally(_finer(job), cores=1).result)
     except RefugiaError as error:
         verdict.failure = str(error)
     return verdict

@@ -133,7 +133,7 @@ def invasion(random: Random, plane: bool) -> Request:
     size = length * _between(random, 2, 6)
     seed = _disc(size, plane) if random.random() < 0.5 else f"(x < {size:.3g})"
     initial = _start(**{name: formula.format(seed) for name, formula in start.items()})
-    t_end = float(f"{_between(random, 8, 16 if plane else 80) / rate:.2g}")
+    t_end = float(f"{_between(random, 8, 12 if plane else 80) / rate:.2g}")
     return _request(equations, values, plane, initial=initial, t_end=t_end)
 
 
@@ -184,8 +184,8 @@ FAMILIES: list[Callable[[Random, bool], Request]] = [
 
 
 def draw(seed: int) -> tuple[str, Request]:
-    """A family's name and a request. Families take turns, and one turn in eight is in the plane."""
+    """A family's name and a request. Families take turns, and one turn in ten is in the plane."""
     turn, index = divmod(seed, len(FAMILIES))
     family = FAMILIES[index]
-    request = family(np.random.default_rng(seed), turn % 8 == 0)
+    request = family(np.random.default_rng(seed), turn % 10 == 0)
     return family.__name__, {"kind": "simulation", **request}

@@ -182,3 +182,10 @@ def test_hosts_that_an_epidemic_thins_are_not_dying_out(t_end):
     asked = {"grid": grid(300, 1, 0.5), "initial": formulas(S=1, I="0.1*(x < 5)"), **QUICK}
     job = run(EPIDEMIC, parameters=values, t_end=t_end, **asked)
     assert "S" not in job.result["pattern"]["extinct"]
+
+
+def test_a_settled_hump_on_a_round_island_is_no_front():
+    asked = {"mask": "(x - Lx/2)^2 + (y - Ly/2)^2 < 7.5^2", "boundary": fixed(), "t_end": 40}
+    job = run(LOGISTIC, grid=grid(64, 64, 0.25), initial=formulas(u=0.03), **asked, **QUICK)
+    assert outcome(job) == ("localized", None, None)
+    assert job.result["pattern"]["spread_speed"] is None

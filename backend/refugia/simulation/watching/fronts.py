@@ -109,7 +109,7 @@ class FrontWatch(Recorder):
         lattice, periodic = self._problem.lattice, self._problem.edges.periodic
         level = _FOOT * max(height, recent_height)
         untouched = lattice.habitat_values(after[None]).min() < level / 2
-        if height < _FAINTEST * after.max() or not untouched:
+        if min(height / after.max(), gain.max() / height) < _FAINTEST or not untouched:
             return None
         old, new = (outline(it, level, lattice.inside, periodic) for it in (before, after))
         if not (len(old) and len(new)):
@@ -138,7 +138,9 @@ class FrontWatch(Recorder):
         if late.sum() < _FEWEST_LOOKS or not early.any() or np.isnan(speeds[early | late]).any():
             return None
         speed, earlier = (_tapered_mean(speeds[it], spans[it]) for it in (late, early))
-        if not (speed and earlier) or np.abs(speeds[late] - speed).max() > asked.wobble * speed:
+        # An outline at rest still trembles by a trace of a cell.
+        at_rest = min(speed, earlier) * times[-1] < self._problem.lattice.dx
+        if at_rest or np.abs(speeds[late] - speed).max() > asked.wobble * speed:
             return None
         lasting = asked.heights[0] < heights[late].mean() / heights[early].mean() < asked.heights[1]
         return speed if lasting and asked.paces[0] < speed / earlier < asked.paces[1] else None
