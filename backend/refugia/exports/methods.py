@@ -1,11 +1,12 @@
 """A paragraph for a paper's methods, written from the resolved request and the result."""
 
+from refugia.analysis.words import joined
 from refugia.exports.latex import surname
 from refugia.exports.subject import model_file_of, parameters_of
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.options import ExportOptions
 from refugia.kinds.registry import kind_of
-from refugia.kinds.wording import joined, number
+from refugia.kinds.wording import number
 from refugia.models import ModelFile
 
 

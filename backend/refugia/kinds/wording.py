@@ -12,10 +12,6 @@ PREFERRED = (
 )
 
 
-def joined(items: Sequence[str], word: str = "and") -> str:
-    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def number(value: float) -> str:
     """A setting with every digit that was given."""
     return repr(float(value)).removesuffix(".0")

@@ -8,7 +8,7 @@ from refugia.analysis.bifurcation.branch_summary import UNDEFINED, BranchSummary
 from refugia.analysis.bifurcation.branches import BranchSearch
 from refugia.analysis.equilibria.negative_states import signed_states_caution
 from refugia.analysis.linear import Linearisation
-from refugia.analysis.words import listed
+from refugia.analysis.words import joined
 from refugia.schema import Caution
 
 
@@ -44,7 +44,7 @@ def cautions(
 
     def at(values: Sequence[float]) -> str:
         distinct = dict.fromkeys(f"{value:.6g}" for value in sorted(values))
-        return f"{vary} = {listed([*distinct][:6])}"
+        return f"{vary} = {joined([*distinct][:6])}"
 
     def off_poles(values: Sequence[float]) -> list[float]:
         return [v for v in values if not any(family.same(v, pole, 1e-5) for pole in poles)]

@@ -13,7 +13,7 @@ from refugia.analysis.bifurcation.continuation import Curve
 from refugia.analysis.bifurcation.coordinates import Face, Family, Point
 from refugia.analysis.equilibria.negative_states import harvested
 from refugia.analysis.trajectories.vanishing import draws_in
-from refugia.analysis.words import listed
+from refugia.analysis.words import joined, state_words
 from refugia.schema import Array
 
 _RIVALS = ("stable", "turing", "wave", UNDEFINED)
@@ -103,7 +103,7 @@ def beside(family: Family, found: Sequence[Stretch], onset: Point) -> str:
     """Names the other states that are stable, or form a pattern, at a threshold."""
     sentences = []
     if (taken := harvested(family.model, family.parameters(onset.value))).any():
-        names = listed(list(compress(family.model.species, taken)))
+        names = joined(list(compress(family.model.species, taken)))
         sentences.append(f"A constant removal takes a scarce {names} to extinction.")
     for stretch in sorted(found, key=lambda it: it.face.present.sum()):
         point = stretch.at(onset.value) if stretch.regime in _RIVALS else None
@@ -112,13 +112,13 @@ def beside(family: Family, found: Sequence[Stretch], onset: Point) -> str:
         # A mirror image of this state loses its stability at the same value.
         if stretch.regime == "stable" and _on_the_brink(point):
             continue
-        state = wording.state_words(family.model.by_species(point.state))
+        state = state_words(family.model.by_species(point.state))
         if not stretch.attracts:
             sentences.append(f"The equilibrium {state} is {wording.REGIMES[stretch.regime]} here.")
         elif absent := _absent(stretch.face):
             how = "is also stable" if stretch.regime == "stable" else "also attracts"
             sentences.append(
-                f"Extinction of {listed(absent)} ({state}) {how} here, and a run "
+                f"Extinction of {joined(absent)} ({state}) {how} here, and a run "
                 "may end in it instead."
             )
         else:
@@ -141,7 +141,7 @@ def overlaps(family: Family, found: Sequence[Stretch]) -> list[str]:
                 )
     sentences = []
     for absent, regime in sorted(shared, key=lambda it: -len(it[0]))[:_MOST_NAMED]:
-        what = f"Extinction of {listed(absent)}" if absent else "A second equilibrium"
+        what = f"Extinction of {joined(absent)}" if absent else "A second equilibrium"
         where = wording.spans_in_words(family, shared[absent, regime])
         how = "is stable" if regime == "stable" else "attracts some starts"
         sentences.append(f"{what} {how} {where}, so a run there may end in it.")

@@ -1,11 +1,11 @@
 """A bifurcation diagram in plain words."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from refugia.analysis.bifurcation.coordinates import Family
 from refugia.analysis.bifurcation.results import Branch, Threshold
-from refugia.analysis.words import listed
+from refugia.analysis.words import joined
 
 _MOST_NAMED = 8
 _NAMES = {
@@ -24,10 +24,6 @@ REGIMES = {
     "unstable": "a saddle",
     "undefined": "of undefined stability",
 }
-
-
-def state_words(state: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.4g}" for name, value in state.items())
 
 
 def _at_zero(family: Family, threshold: Threshold) -> list[str]:
@@ -57,7 +53,7 @@ def describe(family: Family, threshold: Threshold, remark: str, crossing: bool) 
         text += f": the equilibrium is {below} below it and {above} above."
     if absent := _at_zero(family, threshold):
         how = "zero, and a disturbance may be negative" if crossing else "absent"
-        text += f" Here {listed(absent)} {'is' if len(absent) == 1 else 'are'} {how}."
+        text += f" Here {joined(absent)} {'is' if len(absent) == 1 else 'are'} {how}."
     return f"{text} {remark}".strip()
 
 
@@ -85,7 +81,7 @@ def spans_in_words(family: Family, spans: Iterable[tuple[float, float]]) -> str:
         else:
             merged.append([low, high])
     words = [f"from {_shown(family, low)} to {_shown(family, high)}" for low, high in merged]
-    return f"for {family.name} {listed(words)}"
+    return f"for {family.name} {joined(words)}"
 
 
 def _nothing_positive(family: Family, branches: Sequence[Branch], eventful: bool) -> str:
@@ -101,7 +97,7 @@ def _existence(family: Family, positive: Sequence[Branch]) -> list[str]:
     what = "A positive equilibrium"
     if family.model.signed:
         densities = [name for name in family.model.species if name not in family.model.signed]
-        what = f"An equilibrium with {listed(densities)} present" if densities else "An equilibrium"
+        what = f"An equilibrium with {joined(densities)} present" if densities else "An equilibrium"
     sentences = [f"{what} exists {where}."]
     if any(branch.ends[0] == "closed" for branch in positive):
         sentences.append("One branch is a closed loop, joined to no other.")
@@ -113,7 +109,7 @@ def _existence(family: Family, positive: Sequence[Branch]) -> list[str]:
     }
     if escapes:
         sentences.append(
-            f"It grows without bound as {family.name} nears {listed(sorted(escapes))}."
+            f"It grows without bound as {family.name} nears {joined(sorted(escapes))}."
         )
     return sentences
 
@@ -124,7 +120,7 @@ def _named(family: Family, thresholds: Iterable[Threshold]) -> str:
     ]
     if len(named) > _MOST_NAMED:
         named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more"]
-    return listed(named)
+    return joined(named)
 
 
 def summary(

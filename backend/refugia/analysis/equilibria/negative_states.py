@@ -8,7 +8,7 @@ import numpy as np
 from refugia.analysis.equilibria import coexists, find_equilibria
 from refugia.analysis.equilibria.search import spread_with_signs
 from refugia.analysis.kinetics import kinetics_of, usable
-from refugia.analysis.words import listed
+from refugia.analysis.words import joined
 from refugia.models.model import Model
 from refugia.schema import Array, Caution, Flags
 
@@ -84,7 +84,7 @@ def signed_states_caution(
     if not matters:
         return None
     wanted = json.dumps(_names(model, model.is_signed | crossing), ensure_ascii=False)
-    names = listed(_names(model, crossing))
+    names = joined(_names(model, crossing))
     cause = (
         f"A constant removal can carry {names} below zero, to a stable state that was left out. "
         "For a harvested population that is extinction, and this result stands."

@@ -7,6 +7,8 @@ from refugia.schema import Array, Counts, Flags
 
 Regime = Literal["stable", "turing", "wave", "hopf", "turing-hopf", "unstable"]
 REGIMES: tuple[Regime, ...] = get_args(Regime)
+PATTERNED = ("turing", "wave", "turing-hopf")
+"""The regimes in which a wave of finite length grows."""
 
 NEUTRAL = 1e-12
 """A growth rate below this fraction of the fastest reaction rate counts as zero."""

@@ -23,7 +23,6 @@ UNSOUND = -1
 _UNDECIDED = 1e-14
 """A slower decay may be rounding."""
 NOTABLE: tuple[NotableRegime, ...] = get_args(NotableRegime)
-PATTERNED = ("turing", "wave", "turing-hopf")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refugia.analysis.equilibria.conservation import checked_near
+from refugia.analysis.linear import PATTERNED
 from refugia.analysis.maps import wording
 from refugia.analysis.maps.absences import notable_absences
 from refugia.analysis.maps.axes import axis_values, resolve_map
@@ -16,7 +17,6 @@ from refugia.analysis.maps.equilibrium_grid import MOST_COEXISTING, NotIsolated,
 from refugia.analysis.maps.layers import (
     NONE,
     NOTABLE,
-    PATTERNED,
     UNDEFINED,
     Layers,
     compute_layers,

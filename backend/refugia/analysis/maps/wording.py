@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from refugia.analysis.maps.layers import PATTERNED
+from refugia.analysis.linear import PATTERNED
 from refugia.analysis.maps.results import MapRegime, OtherState
 from refugia.models.model import Model
 from refugia.schema import Caution

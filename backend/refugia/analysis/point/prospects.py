@@ -4,7 +4,7 @@ import numpy as np
 
 from refugia.analysis.equilibria.negative_states import crossing_zero, harvested
 from refugia.analysis.kinetics import kinetics_of
-from refugia.analysis.linear import Linearisation
+from refugia.analysis.linear import PATTERNED, Linearisation
 from refugia.analysis.results import Equilibrium, Expected, PointAnalysis
 from refugia.analysis.trajectories.departure import depart
 from refugia.analysis.trajectories.plan import typical_sizes
@@ -15,7 +15,6 @@ from refugia.schema import Array
 _CROWDED = 1e6
 _VIOLENT = 0.1
 """Swings that grow by this much in a radian may take a species close to zero."""
-_PATTERNED = ("turing", "wave", "turing-hopf")
 
 
 def _grows_unchecked(model: Model, parameters: Array, scales: Array) -> bool:
@@ -69,14 +68,14 @@ def add_prospects(
         else:
             others.append((index, each))
     result.other_stable = [index for index, each in others if each.attracts]
-    result.other_turing = [index for index, each in others if each.regime in _PATTERNED]
+    result.other_turing = [index for index, each in others if each.regime in PATTERNED]
     result.other_cycling = [index for index, each in others if _cycles_without(each, chosen)]
     lost = {name for index in result.other_stable for name in result.equilibria[index].absent}
     if chosen.regime not in (None, "stable", "unstable"):
         lost.update(np.array(model.species)[crossing_zero(model, parameters)].tolist())
     else:
         lost.update(np.array(model.species)[harvested(model, parameters)].tolist())
-    if chosen.regime in _PATTERNED:
+    if chosen.regime in PATTERNED:
         result.may_blow_up = _explosive(model, parameters, scales)
     swings = follow and chosen.positive and chosen.regime == "hopf"
     # At a marginal state, as under a weak Allee effect, a scarce species barely recovers.

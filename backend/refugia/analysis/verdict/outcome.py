@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from refugia.analysis.equilibria import Equilibria
 from refugia.analysis.results import SCARCE, Departure, Equilibrium, PointAnalysis
-from refugia.analysis.words import listed
+from refugia.analysis.words import joined, state_words
 
 _MOST_NAMED = 3
 _OUTCOMES = {
@@ -37,15 +37,11 @@ _EXPECTED = {
 }
 
 
-def _state(equilibrium: Equilibrium) -> str:
-    return ", ".join(f"{name} = {value:.4g}" for name, value in equilibrium.state.items())
-
-
 def _dying(result: PointAnalysis, names: Sequence[str]) -> str:
     """Such as "u dies out"."""
     if 1 < len(names) == len(result.species):
         return f"{'both' if len(names) == 2 else 'all'} species die out"
-    return f"{listed(names)} {'dies' if len(names) == 1 else 'die'} out"
+    return f"{joined(names)} {'dies' if len(names) == 1 else 'die'} out"
 
 
 def _linear_outcome(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
@@ -74,11 +70,11 @@ def _departure(result: PointAnalysis, end: Departure) -> str:
     opening = "Without diffusion, from a start beside it,"
     if end.fate == "negative":
         return (
-            f"{opening} the equations carry {listed(end.lost)} below zero. For a density, that "
+            f"{opening} the equations carry {joined(end.lost)} below zero. For a density, that "
             "is extinction."
         )
     if end.equilibrium is not None:
-        state = _state(result.equilibria[end.equilibrium])
+        state = state_words(result.equilibria[end.equilibrium].state)
         if end.lost:
             return f"{opening} {_dying(result, end.lost)}: it ends in extinction, at {state}."
         return f"{opening} the populations move to the equilibrium {state}, which is stable."
@@ -86,7 +82,7 @@ def _departure(result: PointAnalysis, end: Departure) -> str:
         return f"{opening} {_dying(result, end.lost)}."
     if end.scarce:
         return (
-            f"{opening} the swings take {listed(end.scarce)} below {SCARCE:g} of the equilibrium, "
+            f"{opening} the swings take {joined(end.scarce)} below {SCARCE:g} of the equilibrium, "
             "where a real population would die out."
         )
     return {
@@ -98,17 +94,18 @@ def _departure(result: PointAnalysis, end: Departure) -> str:
 
 
 def _other_stable(result: PointAnalysis, chosen: Equilibrium, other: Equilibrium) -> str:
+    state = state_words(other.state)
     if other.regime is None or other.marginal:
-        return f"Some starts end in extinction, at {_state(other)}: {_dying(result, other.absent)}."
+        return f"Some starts end in extinction, at {state}: {_dying(result, other.absent)}."
     how = "also stable" if chosen.attracts else "stable"
     how += "" if other.regime == "stable" else " without diffusion"
     if set(other.absent) <= set(chosen.absent):
-        return f"The equilibrium {_state(other)} is {how}."
-    return f"The extinction of {listed(other.absent)}, at {_state(other)}, is {how}."
+        return f"The equilibrium {state} is {how}."
+    return f"The extinction of {joined(other.absent)}, at {state}, is {how}."
 
 
 def _other_unstable(other: Equilibrium) -> str:
-    text = f"The equilibrium {_state(other)} {_INSTABILITIES[str(other.regime)]}"
+    text = f"The equilibrium {state_words(other.state)} {_INSTABILITIES[str(other.regime)]}"
     if other.wavelength is None:
         return f"{text}."
     return f"{text}, with wavelength {other.wavelength:.4g} and growth rate {other.growth_max:.3g}."
@@ -130,7 +127,7 @@ def _doubt(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
     """What the other states mean for a disturbance that grows."""
     if chosen.regime in (None, "stable", "unstable"):
         explained = {name for i in result.other_stable for name in result.equilibria[i].absent}
-        if names := listed([name for name in result.may_die_out if name not in explained]):
+        if names := joined([name for name in result.may_die_out if name not in explained]):
             return [
                 f"Some starts end in extinction: a constant removal wipes out a scarce {names}."
             ]
@@ -139,14 +136,14 @@ def _doubt(result: PointAnalysis, chosen: Equilibrium) -> list[str]:
         return ["With diffusion, an uneven start may end otherwise."]
     grows = {"hopf": "The swings", "wave": "The waves"}.get(str(chosen.regime), "A pattern")
     if result.may_die_out:
-        return [f"{grows} may not last: {listed(result.may_die_out)} can die out."]
+        return [f"{grows} may not last: {joined(result.may_die_out)} can die out."]
     if result.other_stable and chosen.attracts:
         return [f"{grows} may not last: the populations can move to another stable state."]
     if result.other_cycling:
         other = result.equilibria[result.other_cycling[0]]
-        names = listed(other.absent)
+        names, state = joined(other.absent), state_words(other.state)
         return [
-            f"Without {names}, the others oscillate about {_state(other)}. Once scarce, {names} "
+            f"Without {names}, the others oscillate about {state}. Once scarce, {names} "
             "may fail to invade that cycle, and die out."
         ]
     return []
@@ -173,13 +170,15 @@ def in_words(result: PointAnalysis, found: Equilibria, *, signed: Sequence[str])
         said.append("The equilibria form a line or surface, and this is one point of it.")
     elif positive > 1:
         said.append(f"{positive} {'' if signed else 'positive '}equilibria coexist.")
-    said.append(f"The {'' if chosen.positive else 'boundary '}equilibrium {_state(chosen)}")
+    said.append(
+        f"The {'' if chosen.positive else 'boundary '}equilibrium {state_words(chosen.state)}"
+    )
     said += _linear_outcome(result, chosen)
     if result.departure and not result.expect:
         said.append(_departure(result, result.departure))
     if found.totals is not None and result.expect == "pattern":
         said.append("Under a conserved total, patches often merge, so the wavelength may not last.")
     said += _others(result, chosen) + _doubt(result, chosen)
-    if names := listed(result.may_blow_up):
+    if names := joined(result.may_blow_up):
         said.append(f"Nothing limits a dense patch of {names} alone, so it may grow without bound.")
     return " ".join(filter(None, [*said, found.repeats]))

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from refugia.analysis.words import joined
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.wording import (
     STABILITY,
-    joined,
 )
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from refugia.analysis.words import joined
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.wording import (
     MATRIX,
     PREFERRED,
     axis_spans,
     axis_words,
-    joined,
     number,
 )
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
+from refugia.analysis.words import joined
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.simulation import text as simulation
 from refugia.kinds.simulation.text import lattice_words, scheme_words
-from refugia.kinds.wording import (
-    joined,
-)
 
 
 def methods(job: FinishedJob) -> Iterator[str]:

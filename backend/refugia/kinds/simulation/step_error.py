@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from refugia.analysis.words import joined
 from refugia.kinds.simulation.comparison import compare_runs
 from refugia.kinds.simulation.described import DescribedRun
-from refugia.kinds.wording import joined
 from refugia.limits import Limits
 from refugia.patterns.sizes import FLAT_CONTRAST, typical_size
 from refugia.schema import Caution

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from refugia.analysis.words import joined
 from refugia.kinds.finished import Data, FinishedJob, result_of
 from refugia.kinds.wording import (
-    joined,
     number,
 )
 from refugia.simulation.watching.extinction import GONE_SHARE

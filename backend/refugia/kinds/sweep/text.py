@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from refugia.analysis.words import joined
 from refugia.kinds.finished import Data, FinishedJob, result_of
 from refugia.kinds.simulation.text import (
     class_name,
@@ -13,7 +14,6 @@ from refugia.kinds.simulation.text import (
     start_words,
 )
 from refugia.kinds.wording import (
-    joined,
     number,
     span_words,
 )

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from refugia.analysis.words import joined
 from refugia.kinds.finished import FinishedJob, result_of
 from refugia.kinds.wording import (
-    joined,
     number,
 )
 
