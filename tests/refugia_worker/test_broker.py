@@ -58,12 +58,12 @@ def test_a_message_wakes_a_worker_also_after_the_broker_is_restarted(migrated_sq
 
 
 @pytest.mark.usefixtures("outside")
-def test_a_broker_that_dies_before_the_acknowledgement_leaves_no_traceback(caplog):
+def test_a_broker_that_dies_before_the_acknowledgement_does_not_hold_it_up(caplog):
     quieten_outages()
     with Broker() as broker, celery_app(broker.url) as app, app.connection_for_read() as connection:
         app.send_task(WAKE_TASK, queue=GENERAL_QUEUE, connection=connection)
         message = connection.default_channel.basic_get(GENERAL_QUEUE)
         broker.kill()
         message.ack_log_error(request.logger, connection.connection_errors)
-        assert not message.acknowledged and not caplog.records
+        assert message.acknowledged and not caplog.records
         broker.start()

@@ -13,10 +13,6 @@ def quieten_outages() -> None:
     """Celery logs a traceback for each call that a lost broker fails. The health check tells."""
     for library in ("celery.worker.consumer", "kombu"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
-    # A message carries no work, so one that cannot be acknowledged loses none.
-    logging.getLogger("celery.worker.request").addFilter(
-        lambda record: not str(record.msg).startswith("Couldn't ack")
-    )
 
 
 def consume(runner: Runner, broker_url: str) -> None:
