@@ -17,7 +17,7 @@ from refugia.simulation.spectral import SpectralIntegrator
 from refugia.simulation.spectral.handover import Handover, Integrator, rooted_species
 from refugia.simulation.stencil import ChebyshevIntegrator, EulerIntegrator
 from refugia.simulation.watching import diagnosis
-from refugia.simulation.watching.fronts import Front, FrontWatch
+from refugia.simulation.watching.fronts import Front, FrontWatch, has_plateau
 from refugia.simulation.watching.observers import EarlierState, NegativeWatch, Probes, Summaries
 from refugia.simulation.watching.report import History, SolverReport
 from refugia.simulation.watching.steady import SteadyWatch
@@ -114,7 +114,10 @@ class _Run:
         self._negatives = NegativeWatch(problem)
         self._steady = SteadyWatch(problem, setup.scales) if options.stop_at_steady_state else None
         self._fronts = None
-        if not setup.starts_near_equilibrium or problem.edges.has_fixed_value:
+        may_invade = not setup.starts_near_equilibrium and (
+            not setup.spirals or has_plateau(problem)
+        )
+        if may_invade or problem.edges.has_fixed_value:
             self._fronts = FrontWatch(problem, setup.scales.rate, self._t_end, bool(options.noise))
         self._times: list[float] = []
         self._advances = 0

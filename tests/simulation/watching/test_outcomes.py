@@ -189,3 +189,13 @@ def test_a_settled_hump_on_a_round_island_is_no_front():
     job = run(LOGISTIC, grid=grid(64, 64, 0.25), initial=formulas(u=0.03), **asked, **QUICK)
     assert outcome(job) == ("localized", None, None)
     assert job.result["pattern"]["spread_speed"] is None
+
+
+def test_three_rivals_that_drift_out_of_step_have_no_front():
+    equations = "\n".join(
+        f"d{u}/dt = {u}*(1 - {u} - 0.8*{v} - 1.4*{w}) + lap({u})"
+        for u, v, w in ("uvw", "vwu", "wuv")
+    )
+    start = formulas(u="u_eq*(0.7 + 0.4*x/Lx)")
+    job = run({"equations": equations}, grid=grid(400, 1, 0.5), t_end=150, initial=start, **QUICK)
+    assert job.result["pattern"]["spread_speed"] is None

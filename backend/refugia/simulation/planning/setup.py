@@ -51,6 +51,12 @@ class Setup:
         return uniform and self.starts_near_equilibrium
 
     @property
+    def spirals(self) -> bool:
+        """Whether uniform populations swing about the equilibrium, with or without damping."""
+        roots = self.equilibrium.eigenvalues if self.equilibrium else []
+        return self.scales.oscillates or any(imaginary for _, imaginary in roots)
+
+    @property
     def shaped_from_outside(self) -> bool:
         """Whether the habitat or its edges are uneven, while no pattern would grow by itself."""
         uneven = self.problem.landscape.varies_in_space or self.problem.edges.has_fixed_value

@@ -25,6 +25,7 @@ _RELAXATION = 8
 _LATEST_ANCHOR = 0.25
 _ANCHORS_AGO = 3.5
 _FEWEST_LOOKS = 3
+_PLATEAU_SHARE, _PLATEAU_SPREAD = 0.25, 0.03
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,18 @@ class Front:
     speed: float
     travelling: bool
     """Whether it still did so at the end of the run."""
+
+
+def has_plateau(problem: Problem) -> bool:
+    """Whether the most uneven species starts level in a good part of the habitat.
+
+    Cycles that start on a slope drift out of step, which sweeps along like a front and is none.
+    """
+    values = problem.lattice.habitat_values(problem.initial)
+    ordered = np.sort(values[np.argmax(np.ptp(values, axis=1) / problem.scales)])
+    count = max(int(_PLATEAU_SHARE * len(ordered)), 1)
+    spreads = ordered[count - 1 :] - ordered[: len(ordered) - count + 1]
+    return bool(spreads.min() <= _PLATEAU_SPREAD * np.ptp(ordered))
 
 
 class FrontWatch(Recorder):
