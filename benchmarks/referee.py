@@ -22,7 +22,7 @@ from refugia.errors import RefugiaError
 from refugia.jobs.local import run_locally
 from refugia.settings import usable_cores
 
-HELD_OUT_SEED = 10_000
+HELD_OUT_SEED = 20_000
 """No rule or threshold was tuned on a seed from here on."""
 
 OF_ACCURACY = {"coarse-grid", "coarse-front", "coarse-wavelength", "lattice-scale", "sensitive"}

@@ -130,6 +130,7 @@ def test_a_chaotic_run_says_until_when_its_field_holds(advice):
     asked = {"parameters": {"al": 0.3, "ga": 0.8}, "grid": grid(200, 1, 1)}
     job = run(CYCLES, initial=formulas(u="u_eq*(0.6 + 0.8*x/Lx)"), t_end=1100, **asked)
     (until,) = advice.said(message_of(job, "sensitive"))
+    assert not re.search(r"can be trusted: [^.]*wavelength", advice.message)
     shorter = {"t_end": float(until), "snapshots": []}
     early = rerun(job, solver={"verify": False}, **shorter)
     exact = rerun(job, solver=EXACT, **shorter)

@@ -48,8 +48,8 @@ def _good_until(run: DescribedRun, twin: DescribedRun, allowed: float) -> float:
 
 def _verdict_on_measures(run: DescribedRun, twin: DescribedRun, is_lost: bool) -> str:
     checks = compare_runs(run.findings, twin.findings, noisy=False)
-    if is_lost:
-        # One chaotic field is one sample, and two may agree in its wavelength by chance.
+    if is_lost or run.pattern.kind == "waves":
+        # One irregular field is one sample, and two may agree in its wavelength by chance.
         checks = [it for it in checks if not (it.holds and it.quantity == "wavelength")]
     held, changed = ([it.quantity for it in checks if it.holds == side] for side in (True, False))
     trusted = f" These agree in the two runs and can be trusted: {joined(held)}." if held else ""
